@@ -1,0 +1,33 @@
+PYTHON ?= python3
+RUN := .venv-run/bin
+DEV := .venv/bin
+# The work is many small matrices in a few processes, where BLAS threads only get in the way.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: paper test export
+
+# The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
+paper: .venv-run/installed
+	$(RUN)/cfica reproduce --quick --out out $(ARGS)
+
+test: export CFICA_OFFLINE := 1
+test: .venv/installed
+	$(DEV)/python tools/nb.py check
+	$(DEV)/ruff check
+	$(DEV)/ruff format --check
+	$(DEV)/mypy
+	$(DEV)/pytest -n 2 --dist worksteal
+
+export: .venv/installed
+	$(DEV)/python tools/nb.py export
+
+.venv-run/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-run
+	$(RUN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(DEV)/pip install --quiet --editable ".[dev]"
+	touch $@
