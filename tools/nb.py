@@ -104,7 +104,7 @@ def main() -> None:
     parser.add_argument("action", choices=["open", "save", "run", "export", "check"])
     parser.add_argument("notebooks", nargs="*", type=lambda name: Path(name).resolve())
     parser.add_argument("--no-run", action="store_true", help="save without running")
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
     if args.action in ("export", "check"):
         synchronise(repair=args.action == "export")
     for notebook in args.notebooks:
