@@ -8,13 +8,10 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import accumulate
-
-import numpy as np
 
 from .table_dates import CLOCK, MONTHS, evenly_spaced, read_dates, simplify
 from .table_layout import Column, names_time
-from .table_sheets import Log, as_text
+from .table_sheets import Cell, Log, as_text
 from .text import suggestion
 
 Dates = tuple[list[datetime], list[Column]]  # The dates, and the columns that they came from.
@@ -64,7 +61,6 @@ def _numeric_dates(column: Column, declared: bool, log: Log) -> list[datetime] |
             trusted = convention not in _FRACTIONS and (
                 declared or name not in ("", "time", "obs", "data")
             )
-            # Whole numbers that count the rows are not years unless they are of our era.
             if trusted or (distinct and evenly_spaced(dates) and max(dates).year <= 2100):
                 tell = log.doubt if rule is _serial else log.notes.append
                 tell(
@@ -91,24 +87,28 @@ def _spells_periods(column: Column) -> bool:
     return all(text in MONTHS or re.fullmatch(r"[mq]\d\d?|i{1,3}|iv", text) for text in texts)
 
 
+def _piece(cell: Cell) -> str:
+    return as_text(cell).removesuffix(".0").rstrip(".")
+
+
 def _joined_dates(columns: list[Column], lines: list[int], log: Log) -> Dates | None:
     spelled = [column for column in columns if _spells_periods(column)]
     beside = columns[:2] if spelled and any(spelled[0] is column for column in columns[:2]) else []
     years = [*_headed(columns, "year"), *beside]
-    year = next((c for c in years if re.fullmatch(r"[12]\d{3}", as_text(c.cells[0]))), None)
+    year = next((c for c in years if re.fullmatch(r"[12]\d{3}", _piece(c.cells[0]))), None)
     periods = [(letter, column) for letter in "mq" for column in _headed(columns, letter)]
     periods += [("m", column) for column in spelled]
     if year is None or not periods:
         return None
     letter, period = periods[0]
     day = next(_headed(columns, "d"), None) if letter == "m" else None
-    texts = []
-    for row, text in enumerate(accumulate(map(as_text, year.cells), lambda last, new: new or last)):
-        part = as_text(period.cells[row])
-        text += f" {letter}{part}" if part.isdigit() else f" {part.rstrip('.')}"
-        texts.append(
-            text + (f"{'d' if part.isdigit() else ' '}{as_text(day.cells[row])}" if day else "")
-        )
+    texts, current = [], ""
+    for row, cell in enumerate(year.cells):
+        current, part = _piece(cell) or current, _piece(period.cells[row])
+        text = f"{current} {letter}{part}" if part.isdigit() else f"{current} {part}"
+        if day:
+            text += ("d" if part.isdigit() else " ") + _piece(day.cells[row])
+        texts.append(text)
     used = [year, period, *([day] if day else [])]
     return read_dates(" and ".join(column.name for column in used), texts, lines, None, log), used
 
@@ -148,7 +148,7 @@ def find_dates(
             if dates or (declared and column.kind == "text"):
                 raise ValueError(
                     f"column {column.name!r} does not read as dates, starting at "
-                    f"{as_text(column.cells[0])!r}. Write them like 2001-12-31, or pass dates=False."
+                    f"{as_text(column.cells[0])!r}. Write 2001-12-31, or pass dates=False."
                 )
             if declared:
                 log.doubt(

@@ -50,6 +50,9 @@ def names_time(name: Cell) -> bool:
     return bool(re.fullmatch(rf"((observation|time)[ _])?({words})([ _]?\(.*\))?", simplify(name)))
 
 # %% ../../nbs/plumbing/table_layout.ipynb #5d22b8e7
+_TOTAL = re.compile(r"(total|sum|summe|mean|average)\b")
+
+
 class _Shape:
     """The kinds of a sheet's columns, and how a row compares with them."""
 
@@ -79,22 +82,24 @@ class _Shape:
         numbers, others = self.count(row)
         if self.dated is not None:
             return bool(date_fields(self.label(row)))
-        is_total = re.match(r"(total|sum|summe|mean|average)\b", simplify(self.label(row)))
+        is_total = _TOTAL.match(simplify(self.label(row)))
         is_blank = not numbers and not all(is_missing(cell, self.missing) for cell in row)
         return not (others or is_total or (is_blank and len(row) <= self.numeric[-1]))
 
-    def surely_data(self, row: list[Cell]) -> bool:
-        return self.fits(row) and self.count(row)[0] >= min(
-            len(self.numeric), 1 + (self.dated is None)
-        )
+    def surely_data(self, row: list[Cell], numbers: int) -> bool:
+        return self.fits(row) and self.count(row)[0] >= numbers
 
 
 def _body(rows: list[list[Cell]], shape: _Shape) -> range:
     everywhere = range(len(rows)) if shape.numeric else range(0)
-    start = next((i for i in everywhere if shape.surely_data(rows[i])), None)
-    if start is None:
-        raise ValueError("no table of numbers was found. Check that this is the right file.")
-    stop = 1 + next(i for i in reversed(everywhere) if shape.surely_data(rows[i]))
+    # Without dates, one number could be a title, so two are asked for if any row has them.
+    for numbers in (2, 1) if shape.dated is None and len(shape.numeric) > 1 else (1,):
+        start = next((i for i in everywhere if shape.surely_data(rows[i], numbers)), None)
+        if start is not None:
+            break
+    else:
+        raise ValueError("no rows of numbers were found. Check that this is the right file, whole.")
+    stop = 1 + next(i for i in reversed(everywhere) if shape.surely_data(rows[i], numbers))
     while start > 0 and shape.fits(rows[start - 1]):
         start -= 1
     while stop < len(rows) and shape.fits(rows[stop]):
@@ -109,29 +114,24 @@ _UNIT = re.compile(
 _CODES = re.compile(r"(transform\w*|tcode|factors?|units?|multiplier|scale|decimals)\b.*|.*:")
 
 
-def _names(row: list[Cell], width: int, sheet: Sheet, shape: _Shape) -> list[str]:
+def _names(row: list[Cell], width: int, row_names: bool, sheet: Sheet, shape: _Shape) -> list[str]:
     """The row as headings, or [] if it cannot be the header of `width` columns."""
-    names = [as_text(cell) for cell in row]
-    if names[0].startswith("# ") or (
-        names[0] == "#" and sheet.separator == " "
-    ):  # NumPy's comment.
-        names = names[1:] if names[0] == "#" else [names[0][2:], *names[1:]]
-    spaced = sheet.separator == " "
-    # R leaves out the heading of its row names.
-    if sheet.separator and len(names) == width - 1 and (spaced or width > 2):
-        labels = shape.kinds[0] in ("text", "date") or sheet.rows[-1][0] == str(len(sheet.rows) - 1)
-        if labels and (not names_time(names[0]) or shape.kinds[0] == "text"):
-            names = ["", *names]
+    names, spaced = [as_text(cell) for cell in row], sheet.separator == " "
+    if names[0].startswith("# "):  # NumPy writes its header as a comment.
+        names[0] = names[0][2:]
+    elif spaced and names[0] == "#" and len(names) > 1:
+        del names[0]
+    if sheet.separator and len(names) == width - 1 and (width > 2 or " " not in names[0]):
+        if spaced and names_time(names[0]) and shape.kinds[1:2] == ["text"]:  # As in 1974 Q1.
+            names.insert(1, "")
+        elif row_names and (not names_time(names[0]) or shape.kinds[0] == "text"):
+            names.insert(0, "")  # R leaves out the heading of its row names.
     named = sum(bool(names[j]) for j in shape.numeric if j < len(names))
-    is_title = width > 1 and not any(names[1:])
-    return (
-        []
-        if is_title or 2 * named < len(shape.numeric) or (spaced and len(names) != width)
-        else names
-    )
+    is_title = (width > 1 and not any(names[1:])) or (spaced and len(names) != width)
+    return [] if is_title or 2 * named < len(shape.numeric) else names
 
 
-def _header(sheet: Sheet, start: int, width: int, shape: _Shape) -> tuple[int | None, list[str]]:
+def _header(sheet: Sheet, body: range, width: int, shape: _Shape) -> tuple[int | None, list[str]]:
     def merit(i: int) -> tuple[bool, int, bool, int, int]:
         names = candidates[i]
         headings = [names[j] for j in shape.numeric if j < len(names) and names[j]]
@@ -140,9 +140,10 @@ def _header(sheet: Sheet, start: int, width: int, shape: _Shape) -> tuple[int | 
         units = sum(bool(_UNIT.fullmatch(simplify(name))) for name in names)
         return in_words, len(set(headings)), dated, -units, i
 
-    above = range(max(0, start - 12), start)
-    candidates = {i: names for i in above if (names := _names(sheet.rows[i], width, sheet, shape))}
-    best = max(candidates, key=merit, default=None)
+    row_names = shape.kinds[0] in ("text", "date") or sheet.rows[body[-1]][0] == str(len(body))
+    above = range(max(0, body.start - 12), body.start)
+    candidates = {i: _names(sheet.rows[i], width, row_names, sheet, shape) for i in above}
+    best = max(filter(candidates.get, above), key=merit, default=None)
     return best, [] if best is None else candidates[best]
 
 
@@ -165,6 +166,8 @@ def _leave_out(row: list[Cell], line: int, could_be_data: bool, shape: _Shape, l
         raise ValueError(
             f"line {line}: {shape.label(row)!r} is not a date like the rest. Correct it."
         )
+    elif numbers > others > 0 and shape.dated is None and not _TOTAL.match(label):
+        raise ValueError(f"line {line}: {shown} has text among its numbers. Correct or delete it.")
     else:
         log.doubt(f"Line {line} holds numbers but is not like the data, and was left out: {shown}.")
 
@@ -195,7 +198,7 @@ def find_columns(
     rows, shape = sheet.rows, _Shape(sheet.rows, missing)
     span = _body(rows, shape)
     width = Counter(len(rows[i]) for i in span).most_common(1)[0][0]
-    top, names = (None, []) if header is False else _header(sheet, span.start, width, shape)
+    top, names = (None, []) if header is False else _header(sheet, span, width, shape)
     if top is None and (
         header or (header is None and _counts_columns(rows[span.start : span.stop]))
     ):

@@ -16,8 +16,8 @@ from .table_sheets import Cell, Log, as_text
 from .types import Array
 
 _MISSING = re.compile(
-    r"|\.{1,4}|…|[-–—−]{1,3}|:( [a-z])?|\?|\.[a-z]|[(<]?n[./]?[ad]\.?[)>]?|-?nan|nat|null|none|missing"
-    r"|#(n/a( n/a)?|na|nv|div/0!|value!|ref!|num!|null!|name\?)",
+    r"|\.{1,4}|…|[-–—−]{1,3}|:( [a-z])?|\?|\.[a-z]|[(<]?n[./]?[ad]\.?[)>]?|-?nan|nat|null"
+    r"|none|missing|#(n/a( n/a)?|na|nv|div/0!|value!|ref!|num!|null!|name\?)",
     re.IGNORECASE,
 )
 
@@ -36,7 +36,8 @@ _PARTS = re.compile(
 _GROUPED = {
     mark: re.compile(
         # No groups, groups of three with one separator, or the Indian 12,34,567.
-        rf"(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(\2\d{{3}})*|[1-9]\d?({other}\d\d)+{other}\d{{3}})"
+        rf"(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(\2\d{{3}})*"
+        rf"|[1-9]\d?({other}\d\d)+{other}\d{{3}})"
         rf"([{mark}]\d*)?"
     )
     for mark, other in [(".", ","), (",", r"\.")]
@@ -78,21 +79,27 @@ def read_number(cell: Cell) -> Reading | None:
     return Reading(values, parts["currency"] + (parts["unit"] or "").strip()) if values else None
 
 # %% ../../nbs/plumbing/table_numbers.ipynb #d95ec267
+_UNTELLING = re.compile(r"[^.,]*|-?[1-9]\d{0,2}[.,]\d{3}")
+
+
 def revealed_marks(cells: Sequence[Cell]) -> set[str]:
     """The decimal mark that the first telling cell reveals, or the empty set."""
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and not _UNTELLING.fullmatch(cell):
             reading = read_number(cell)
             if reading and len(reading.values) == 1:
                 return set(reading.values)
     return set()
 
 
-def _plain_numbers(cells: Sequence[Cell]) -> Array | None:
+def _plain_numbers(cells: Sequence[Cell], mark: str | None) -> Array | None:
+    text = "".join(cell for cell in cells if isinstance(cell, str))
+    if mark is None or "_" in text or (mark == "," and "." in text):  # float would read 1_0.
+        return None
+    if mark == ",":
+        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
     with suppress(ValueError):
-        values = np.array([cell if cell != "" else "nan" for cell in cells], dtype=float)
-        if not any(isinstance(cell, str) and "_" in cell for cell in cells):  # float reads 1_0.
-            return values
+        return np.array([cell if cell not in ("", "NA") else "nan" for cell in cells], dtype=float)
     return None
 
 
@@ -125,7 +132,7 @@ def read_numbers(
     log: Log,
 ) -> Array:
     """A column's values under the decimal `mark`, with NaN where one is missing."""
-    values = _plain_numbers(cells) if mark == "." else None
+    values = _plain_numbers(cells, mark)
     if values is None:
         values, units = np.full(len(cells), np.nan), {}
         for row, cell in enumerate(cells):

@@ -80,7 +80,8 @@ def _is_value(cell: str) -> bool:
 
 
 def _words(line: str) -> list[Cell]:
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^ \t]+)', line)]
+    found = re.findall(r'"((?:[^"]|"")*)"|([^ \t]+)', line)
+    return [quoted.replace('""', '"') or bare for quoted, bare in found]
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -54,7 +54,7 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | int | None, log: Log) -> Sh
 
 # %% ../../nbs/plumbing/tables.ipynb #bad7a7c4
 def _keep_numeric(columns: list[Column], log: Log) -> list[Column]:
-    kept = []
+    kept: list[Column] = []
     for column in columns:
         counts_rows = not column.name and not kept and any(other.name for other in columns)
         if counts_rows and (first := as_text(column.cells[0])) in ("0", "1"):

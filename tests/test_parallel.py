@@ -1,0 +1,107 @@
+import os
+import socket
+from functools import partial
+
+import joblib
+import numpy as np
+import pytest
+
+import cfica
+from cfica._plumbing import parallel
+from cfica._plumbing.parallel import on_cluster, run_tasks, seeds
+
+CALLS = []
+
+
+def scaled(task, factor=1):
+    CALLS.append(task)
+    if task == "interrupt":
+        raise KeyboardInterrupt
+    return task * factor
+
+
+@pytest.fixture
+def calls():
+    CALLS.clear()
+    return CALLS
+
+
+@pytest.fixture
+def simulate():
+    def draw(seed):
+        x = np.random.default_rng(seed).standard_normal((300, 30))
+        return np.linalg.eigvalsh(x.T @ x)[0], os.getpid()
+
+    return draw
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading", "dask"])
+def test_every_back_end_gives_the_same_numbers_and_a_bar(backend, simulate, request, capsys):
+    expected = [value for value, _ in run_tasks(simulate, seeds(3, 12))]
+    assert capsys.readouterr().err == ""  # No bar by default, since this is not a terminal.
+    if backend == "dask":
+        context = on_cluster(request.getfixturevalue("dask_cluster"))
+    else:
+        context = joblib.parallel_config(backend=backend, n_jobs=2)
+    with context:
+        results = run_tasks(simulate, seeds(3, 12), progress=True, label="draws")
+    assert [value for value, _ in results] == expected
+    assert (os.getpid() in {pid for _, pid in results}) == (backend == "threading")
+    assert "draws: 100%" in capsys.readouterr().err
+
+
+def test_an_error_on_a_worker_reaches_the_caller(dask_cluster):
+    with on_cluster(dask_cluster), pytest.raises(ValueError, match="invalid literal"):
+        run_tasks(int, ["1", "one"])
+
+
+def test_workers_of_another_version_are_refused(dask_cluster, monkeypatch):
+    monkeypatch.setattr(cfica, "__version__", "99")
+    with pytest.raises(ValueError, match="Install version 99"), on_cluster(dask_cluster):
+        pass
+
+
+def test_a_scheduler_that_does_not_answer_is_a_clear_error():
+    pytest.importorskip("distributed")
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(ValueError, match="No Dask scheduler"), on_cluster(address, timeout=0.2):
+            pass
+
+
+def test_an_interrupted_run_resumes(tmp_path, calls):
+    with pytest.raises(KeyboardInterrupt):
+        run_tasks(scaled, [1, 2, "interrupt"], parts=tmp_path)
+    calls.clear()
+    assert run_tasks(scaled, [1, 2, 3], parts=tmp_path) == [1, 2, 3]
+    assert calls == [3]
+
+
+@pytest.mark.parametrize("change", ["nothing", "settings", "version", "source", "damage"])
+def test_parts_are_reused_only_if_nothing_changed(change, tmp_path, calls, monkeypatch):
+    monkeypatch.delenv("CFICA_PARTS_KEY", raising=False)
+    run_tasks(partial(scaled, factor=2), [5], parts=tmp_path)
+    if change == "version":
+        monkeypatch.setattr(cfica, "__version__", "99")
+    if change == "source":
+        monkeypatch.setattr(parallel, "_source_digest", lambda: "edited")
+    if change == "damage":
+        [part] = tmp_path.iterdir()
+        part.write_bytes(part.read_bytes()[:-2])
+    factor = 3 if change == "settings" else 2
+    assert run_tasks(partial(scaled, factor=factor), [5], parts=tmp_path) == [5 * factor]
+    assert len(calls) == (1 if change == "nothing" else 2)
+
+
+def test_seeds_leave_a_seed_sequence_unchanged():
+    root = np.random.SeedSequence(4)
+    states = [[seed.generate_state(1)[0] for seed in seeds(root, 3)] for _ in range(2)]
+    assert states[0] == states[1] == [seed.generate_state(1)[0] for seed in root.spawn(3)]
+
+
+def test_bad_options_are_named():
+    with pytest.raises(ValueError, match="random_state=-1"):
+        seeds(-1, 2)
+    with pytest.raises(ValueError, match="n_jobs=0"):
+        run_tasks(abs, [1], n_jobs=0)
