@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from cluster import dask_cluster  # noqa: F401
 from hypothesis import settings
 
 os.environ["CFICA_OFFLINE"] = "1"
