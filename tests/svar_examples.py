@@ -1,0 +1,28 @@
+"""A simulated economy with known shocks, shared by the tests of SVAR."""
+
+import numpy as np
+import pandas as pd
+
+LAGS = np.array(
+    [
+        [[0.5, 0.1, 0.0], [0.1, 0.4, -0.2], [0.2, 0.1, 0.5]],
+        [[0.2, 0.0, -0.1], [0.0, 0.25, 0.0], [0.0, 0.0, -0.3]],
+    ]
+)
+IMPACT = np.array([[1.0, -0.4, -0.3], [0.4, 0.9, -0.3], [0.3, 0.3, 0.8]])
+VARIABLES = ["output", "prices", "rate"]
+
+
+def economy(rows=300, seed=0, impact=IMPACT):
+    """Monthly data from 1990, driven by exponential, Laplace and uniform shocks of variance one."""
+    rng = np.random.default_rng(seed)
+    shocks = [rng.exponential(size=rows) - 1, rng.laplace(size=rows) / 2**0.5]
+    y = np.column_stack([*shocks, rng.uniform(-1, 1, rows) * 3**0.5]) @ impact.T + 0.5
+    for t in range(2, rows):
+        y[t] += LAGS[0] @ y[t - 1] + LAGS[1] @ y[t - 2]
+    return pd.DataFrame(y, pd.date_range("1990-01-01", periods=rows, freq="MS"), VARIABLES)
+
+
+def dummies(dates):
+    """A season and a one-off event."""
+    return pd.DataFrame({"december": dates.month == 12, "strike": dates == dates[100]}, dates)

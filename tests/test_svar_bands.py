@@ -1,0 +1,132 @@
+"""The bootstrap: what it keeps, what it counts, and that only the seed decides its numbers."""
+
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from svar_examples import dummies, economy
+
+from cfica import CFICA, SVAR
+from cfica._plumbing.band_study import Cell, run_study, simulate
+from cfica._plumbing.checks import InferenceWarning
+from cfica._plumbing.parallel import on_cluster
+
+DATA = economy()
+EVERYTHING = {"draws": 60, "bootstrap": "block", "bias_correction": True, "random_state": 5}
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return SVAR(DATA, 2).fit()
+
+
+def test_the_seed_decides_the_bands_and_the_fit_is_unchanged(fit):
+    before = pickle.dumps(fit)
+    first, again, other = (fit.irf(4, draws=30, random_state=seed) for seed in (1, 1, 2))
+    assert_array_equal(first.lower, again.lower)
+    assert (first.lower != other.lower).all()
+    assert_array_equal(first.values, fit.irf(4).values)
+    assert fit.irf(4).lower is None and "lower" not in fit.irf(4).to_frame()
+    assert pickle.dumps(fit) == before
+
+
+def test_two_local_workers_give_the_same_numbers(fit, capsys):
+    shared = fit.irf(4, n_jobs=2, progress=True, **EVERYTHING)
+    assert "100%" in capsys.readouterr().err
+    assert shared.to_frame().equals(fit.irf(4, **EVERYTHING).to_frame())
+
+
+def test_a_dask_cluster_does_the_draws_and_gives_the_same_numbers(
+    fit, dask_cluster, capsys, monkeypatch
+):
+    alone = fit.irf(4, **EVERYTHING)
+    monkeypatch.setattr(CFICA, "_refit", None)  # So a draw in this process would fail.
+    with on_cluster(dask_cluster):
+        shared = fit.irf(4, progress=True, **EVERYTHING)
+    assert "100%" in capsys.readouterr().err
+    assert shared.to_frame().equals(alone.to_frame())
+
+
+def test_draws_keep_the_trend_and_the_exogenous_regressors():
+    exog = dummies(DATA.index)
+    moved = DATA.add(5.0 * np.arange(300), axis=0)
+    plain, trending = (SVAR(data, 2, "ct", exog).fit().irf(6, draws=40) for data in (DATA, moved))
+    assert_allclose(trending.upper, plain.upper, atol=0.01)
+    # A large event would show in the bands if the draws, or their regressions, left it out.
+    struck = DATA.copy()
+    for lag, effect in enumerate(SVAR(DATA, 2, "ct", exog).fit().irf(199).values[:, :, 0]):
+        struck.iloc[100 + lag] += 30 * effect
+    model = SVAR(struck, 2, "ct", exog).fit()
+    bands = model.irf(6, draws=40)
+    assert_allclose(bands.upper[0], plain.upper[0], atol=0.05)
+    assert (bands.upper - bands.lower)[1, :, 0].mean() < (plain.upper - plain.lower)[1, :, 0].mean()
+
+
+def test_bands_follow_the_normalisation_and_stay_in_range():
+    effect = SVAR(DATA, 2).fit(normalization="unit_effect")
+    irf = effect.irf(4, draws=50, bands="simultaneous")
+    assert_array_equal([np.diag(irf.lower[0]), np.diag(irf.upper[0])], 1)
+    assert (irf.lower[1:] < irf.upper[1:]).all()
+    shares = effect.fevd(4, draws=50, bands="simultaneous")
+    assert shares.lower.min() >= 0 and shares.upper.max() <= 1
+    assert SVAR(DATA, 2).fit(normalization="unit_norm").irf(0, draws=50).upper.max() <= 1
+
+
+def test_bands_nest_and_agree_with_the_standard_errors(fit):
+    narrow, middle = (fit.irf(6, draws=199, level=level) for level in (0.68, 0.9))
+    wide = fit.irf(6, draws=199, bands="simultaneous")
+    order = [
+        wide.lower,
+        middle.lower,
+        narrow.lower,
+        fit.irf(6).values,
+        narrow.upper,
+        middle.upper,
+        wide.upper,
+    ]
+    assert (np.diff(order, axis=0) > 0).all()
+    ratio = (narrow.upper - narrow.lower)[0] / 2 / fit.impact_se.to_numpy()
+    assert ratio.min() > 0.65 and ratio.max() < 1.5
+
+
+def test_cumulated_bands_are_made_from_cumulated_draws(fit):
+    plain, summed = fit.irf(8, draws=50), fit.irf(8, draws=50, cumulative=True)
+    assert_array_equal(summed.upper[0], plain.upper[0])
+    assert (summed.upper - summed.lower)[8].mean() < 0.97 * (plain.upper - plain.lower).sum(
+        0
+    ).mean()
+
+
+def test_the_bias_correction_raises_a_persistent_response():
+    fit = SVAR(simulate("root 0.95", 120, np.random.default_rng(0)), 1).fit()
+    plain, corrected = (fit.irf(12, draws=99, bias_correction=flag) for flag in (False, True))
+    assert (corrected.lower + corrected.upper)[12, 0, 0] > 1.1 * (plain.lower + plain.upper)[
+        12, 0, 0
+    ]
+
+
+def test_failed_draws_are_counted_and_reported(fit, monkeypatch):
+    refit, calls = CFICA._refit, iter(range(20))
+    monkeypatch.setattr(CFICA, "_refit", lambda *args: refit(*args) if next(calls) % 4 else None)
+    with pytest.warns(InferenceWarning, match="5 of 20 bootstrap draws failed") as caught:
+        irf = fit.irf(2, draws=20)
+    assert caught[0].filename == __file__
+    assert (irf.draws, irf.failed) == (20, 5) and np.isfinite(irf.lower).all()
+    assert "5 of 20 draws failed" in irf.plot().legends[0].get_texts()[1].get_text()
+    monkeypatch.setattr(CFICA, "_refit", lambda *args: None)
+    with pytest.raises(ValueError, match="All 20 bootstrap draws failed"):
+        fit.irf(2, draws=20)
+
+
+def test_gaussian_shocks_get_wide_bands():
+    rng = np.random.default_rng(0)
+    weak, strong = (SVAR(draw(size=(300, 2)), 1).fit() for draw in (rng.normal, rng.exponential))
+    weak, strong = (fit.irf(0, draws=99) for fit in (weak, strong))
+    assert (weak.upper - weak.lower)[0, 0, 1] > 4 * (strong.upper - strong.lower)[0, 0, 1]
+
+
+def test_bands_cover_about_as_often_as_they_say():
+    # Halving or doubling the variance would give a coverage of 76% or 98%.
+    table = run_study({Cell("trend", 250): 50}, draws=59, seed=1)
+    assert 84 < table.query("band == 'pointwise'").coverage.mean() < 95.5
