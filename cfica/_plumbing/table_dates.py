@@ -63,7 +63,7 @@ _SPELLINGS = [
     for spelling in [
         r"<Y>[-/. 年]<m>[-/. 月]<d>日?",
         r"(?P<aa>\d\d?)(?P<gap>[-/.]|\. )(?P<bb>\d\d?)(?P=gap)<y>",
-        r"<Y>[-/:_](?P<part>\d\d?)",
+        r"<Y>[-/:_ (](?P<part>\d\d?)\)?",
         r"<Y><_>m<m>(?:d<d>)?",
         r"<Y>年<m>月",
         r"m?<m>[-/ ]<Y>",

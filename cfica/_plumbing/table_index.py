@@ -49,7 +49,10 @@ def _serial(x: float) -> datetime:
 def _numeric_dates(column: Column, declared: bool, log: Log) -> list[datetime] | None:
     """`declared` says that the column is known to hold dates."""
     name = simplify(column.name)
-    rules = _WHOLE | _FRACTIONS if name or declared else _WHOLE
+    named = declared or names_time(name)
+    rules = _WHOLE | _FRACTIONS if named else dict(_WHOLE)
+    if not named and name and "year" not in name:
+        del rules["years"]
     if declared:
         rules = rules | {"spreadsheet serial numbers": _serial}
     for convention, rule in rules.items():
@@ -58,9 +61,8 @@ def _numeric_dates(column: Column, declared: bool, log: Log) -> list[datetime] |
                 rule(float(as_text(cell).replace(",", ".").rstrip("*"))) for cell in column.cells
             ]
             distinct = len(set(dates)) == len(dates) > 1
-            trusted = convention not in _FRACTIONS and (
-                declared or name not in ("", "time", "obs", "data")
-            )
+            surely = declared or (named and name not in ("time", "obs", "data"))
+            trusted = surely and convention not in _FRACTIONS
             if trusted or (distinct and evenly_spaced(dates) and max(dates).year <= 2100):
                 tell = log.doubt if rule is _serial else log.notes.append
                 tell(
@@ -135,6 +137,8 @@ def find_dates(
             names = [column.name for column in columns]
             raise ValueError(f"there is no column {dates!r}. {suggestion(dates, names)}")
     spelled = [column for column in candidates if column.kind == "date"]
+    if dates is None and len(lines) > 1:  # One date on every row is that of the download.
+        spelled = [c for c in spelled if len(set(c.cells)) > 1 or names_time(c.name)]
     if spelled:
         best = max(spelled, key=lambda column: names_time(column.name))
         return _text_dates(best, columns, lines, dayfirst, log)
@@ -142,7 +146,7 @@ def find_dates(
         return joined
     for position, column in enumerate(candidates):
         declared = dates is not None or bool(re.search("date|datum|fecha", simplify(column.name)))
-        if dates or names_time(column.name) or (position == 0 and not column.name):
+        if dates or names_time(column.name) or position == 0:
             if found := _numeric_dates(column, declared, log):
                 return found, [column]
             if dates or (declared and column.kind == "text"):

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from .table_dates import date_fields, simplify
 from .table_numbers import is_missing, read_number
@@ -56,8 +56,8 @@ _TOTAL = re.compile(r"(total|sum|summe|mean|average)\b")
 class _Shape:
     """The kinds of a sheet's columns, and how a row compares with them."""
 
-    def __init__(self, rows: list[list[Cell]], missing: Collection[str]) -> None:
-        self.missing = missing
+    def __init__(self, sheet: Sheet, missing: Collection[str]) -> None:
+        rows, self.missing, self.in_workbook = sheet.rows, missing, sheet.separator is None
         sample = [[kind_of(cell, missing) for cell in row] for row in rows[:: len(rows) // 60 + 1]]
         sample = [row for row in sample if "number" in row or "quantity" in row]
         self.kinds = [usual_kind(column) for column in zip_longest(*sample, fillvalue="missing")]
@@ -81,7 +81,9 @@ class _Shape:
     def fits(self, row: list[Cell]) -> bool:
         numbers, others = self.count(row)
         if self.dated is not None:
-            return bool(date_fields(self.label(row)))
+            return bool(date_fields(self.label(row))) and (len(row) > 1 or self.in_workbook)
+        if all(re.fullmatch("-{3,}|", as_text(cell)) for cell in row):  # A ruled line.
+            return False
         is_total = _TOTAL.match(simplify(self.label(row)))
         is_blank = not numbers and not all(is_missing(cell, self.missing) for cell in row)
         return not (others or is_total or (is_blank and len(row) <= self.numeric[-1]))
@@ -108,8 +110,8 @@ def _body(rows: list[list[Cell]], shape: _Shape) -> range:
 
 # %% ../../nbs/plumbing/table_layout.ipynb #80b52b12
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[%$€£¥°=/].*|(units?|index|percent|per cent|usd|eur|gbp|dollars?|euros?|"
-    r"[mb]illions?|thousands?|[mkµμ]?(v|g|m|s|hz|w|pa))\b.*|.*:"
+    r"[(\[].*[)\]]|.*[%$€£¥°=/].*|.*:|:?-+:?|[mkµμ]?(v|g|m|s|hz|w|pa)|(.* )?(units?|index|per ?cent"
+    r"|pct|usd|eur|gbp|dollars?|euros?|[mb]illions?|[mb]n|thousands?|volts?|levels?|points)\b.*"
 )
 _CODES = re.compile(r"(transform\w*|tcode|factors?|units?|multiplier|scale|decimals)\b.*|.*:")
 
@@ -131,20 +133,30 @@ def _names(row: list[Cell], width: int, row_names: bool, sheet: Sheet, shape: _S
     return [] if is_title or 2 * named < len(shape.numeric) else names
 
 
-def _header(sheet: Sheet, body: range, width: int, shape: _Shape) -> tuple[int | None, list[str]]:
-    def merit(i: int) -> tuple[bool, int, bool, int, int]:
-        names = candidates[i]
+def _header(
+    sheet: Sheet, body: range, width: int, shape: _Shape, log: Log
+) -> tuple[int | None, list[str]]:
+    def merit(i: int) -> tuple[bool, int, bool, int]:
+        names, label = candidates[i], simplify(shape.label(list(candidates[i])))
         headings = [names[j] for j in shape.numeric if j < len(names) and names[j]]
-        dated = names_time(shape.label(list(names)))
-        in_words = dated or not all(map(read_number, headings[1:] or headings))
+        dated = names_time(label) or (shape.dated is not None and label == "title")
+        in_words = dated or any(kind_of(name) != "number" for name in headings[1:] or headings)
         units = sum(bool(_UNIT.fullmatch(simplify(name))) for name in names)
-        return in_words, len(set(headings)), dated, -units, i
+        return in_words, len(set(headings)), dated, -units
 
     row_names = shape.kinds[0] in ("text", "date") or sheet.rows[body[-1]][0] == str(len(body))
-    above = range(max(0, body.start - 12), body.start)
+    above = range(body.start - 1, max(body.start - 13, -1), -1)
     candidates = {i: _names(sheet.rows[i], width, row_names, sheet, shape) for i in above}
     best = max(filter(candidates.get, above), key=merit, default=None)
-    return best, [] if best is None else candidates[best]
+    if best is None:
+        return None, []
+    line = sheet.lines[best]
+    rival = candidates.get(best - 1) and sheet.lines[best - 1] == line - 1
+    if rival and merit(best - 1) == merit(best):
+        log.doubt(
+            f"Line {line} was read as the header. If it is line {line - 1}, delete line {line}."
+        )
+    return best, candidates[best]
 
 
 def _counts_columns(rows: list[list[Cell]]) -> bool:
@@ -191,14 +203,30 @@ def _check_lengths(sheet: Sheet, body: list[int], width: int, log: Log) -> None:
         )
 
 
+def _note_empty_lines(lines: list[int], may_be_gaps: bool, log: Log) -> None:
+    empty = [line + 1 for line, following in pairwise(lines) if following > line + 1]
+    if empty:
+        # In a single column without dates, an empty line is how a missing value is saved.
+        tell = log.doubt if may_be_gaps and len(empty) < len(lines) - 1 else log.notes.append
+        tell(f"Empty lines among the data were skipped, first line {empty[0]}.")
+
+
+def _column(name: str, cells: Sequence[Cell], missing: Collection[str]) -> Column:
+    filled = [cell for cell in cells if cell != ""]
+    kind = usual_kind([kind_of(cell, missing) for cell in filled[:: len(filled) // 60 + 1]])
+    if kind == "missing":
+        kind = usual_kind([kind_of(cell, missing) for cell in set(filled)])
+    return Column(name, cells, kind)
+
+
 def find_columns(
     sheet: Sheet, header: bool | None, missing: Collection[str], log: Log
 ) -> tuple[list[Column], list[int]]:
     """The table's columns, and the line of each of its rows."""
-    rows, shape = sheet.rows, _Shape(sheet.rows, missing)
+    rows, shape = sheet.rows, _Shape(sheet, missing)
     span = _body(rows, shape)
     width = Counter(len(rows[i]) for i in span).most_common(1)[0][0]
-    top, names = (None, []) if header is False else _header(sheet, span, width, shape)
+    top, names = (None, []) if header is False else _header(sheet, span, width, shape, log)
     if top is None and (
         header or (header is None and _counts_columns(rows[span.start : span.stop]))
     ):
@@ -218,13 +246,10 @@ def find_columns(
         filled = any(any(map(as_text, rows[i][len(names) :])) for i in body[:100])
         width = min(width, len(names)) if filled else width
     _check_lengths(sheet, body, len(names) if any(names[width:]) else width, log)
-    columns = []
-    for name, cells in zip_longest(names, zip_longest(*(rows[i] for i in body), fillvalue="")):
-        cells = cells or [""] * len(body)
-        filled_cells = [cell for cell in cells if cell != ""]
-        sample = filled_cells[:: len(filled_cells) // 60 + 1]
-        kind = usual_kind([kind_of(cell, missing) for cell in sample])
-        if kind == "missing":
-            kind = usual_kind([kind_of(cell, missing) for cell in set(filled_cells)])
-        columns.append(Column(name or "", cells, kind))
+    _note_empty_lines(sheet.lines[span.start : span.stop], width == 1, log)
+    transposed = zip_longest(*(rows[i] for i in body), fillvalue="")
+    columns = [
+        _column(name or "", cells or [""] * len(body), missing)
+        for name, cells in zip_longest(names, transposed)
+    ]
     return columns, [sheet.lines[i] for i in body]

@@ -110,7 +110,7 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
         clean = [row for row in rows if len(row) > 1 and not any(map(_stuck, row))]
         # Tabs that only line the columns up come in varying numbers.
         padded = separator == "\t" and len({len(row) for row in clean}) > 1
-        if padded and len({len(_words(line)) for line in sample}) == 1:
+        if padded and len({len(_words(line)) for line in filled[:100] if "\t" in line}) == 1:
             return " "
         if len(clean) > len(rows) / 2:
             return separator

@@ -74,6 +74,12 @@ def _keep_numeric(columns: list[Column], log: Log) -> list[Column]:
     return kept
 
 
+def _has_points(column: Column, separator: str | None) -> bool:
+    texts = [cell.strip() for cell in column.cells if isinstance(cell, str)]
+    hundreds = separator != "," and any(len(text) == 3 and text.isdigit() for text in texts)
+    return not (separator == ";" or hundreds or any("," in text for text in texts))
+
+
 def _values(
     columns: list[Column],
     lines: list[int],
@@ -87,7 +93,7 @@ def _values(
     values: dict[str, Array] = {}
     for position, (column, marks) in enumerate(zip(columns, own, strict=True), 1):
         marks = {decimal} if decimal else marks or shared
-        if not marks and separator != ";" and not any("," in str(cell) for cell in column.cells):
+        if not marks and _has_points(column, separator):
             marks = {"."}
         name = heading = column.name or f"x{position}"
         while name in values or (name != heading and any(name == other.name for other in columns)):

@@ -1,0 +1,68 @@
+"""From several files to the sample that `cfica svar` fits."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cfica._plumbing.cli import build_parser
+from cfica._plumbing.command_svar import _sample
+from cfica._plumbing.joining import join
+
+
+def counting(start, end, freq):
+    dates = pd.date_range(start, end, freq=freq, name="date")
+    return pd.Series(np.arange(1.0, len(dates) + 1), dates)
+
+
+@pytest.fixture
+def sample(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda words: _sample(build_parser().parse_args(["svar", *words.split()]))
+
+
+@pytest.mark.parametrize(("how", "value"), [("mean", 5), ("last", 6), ("first", 4), ("sum", 15)])
+def test_finer_series_are_brought_down(how, value):
+    columns = {"m": counting("2000", "2000-08", "MS"), "q": counting("2000", "2001", "QE")}
+    frame, [note] = join(columns, {"m": how})
+    assert frame.loc["2000Q2"].tolist() == [value, 2]
+    assert np.isnan(frame.loc["2000Q3", "m"])
+    assert how in note and "2000Q3" in note
+
+
+def test_a_month_with_only_its_first_days_is_incomplete():
+    daily = counting("2000-01-20", "2000-04-10", "B")
+    frame, _ = join({"d": daily}, {"d": "last"}, "monthly")
+    assert frame["d"].dropna().tolist() == [daily["2000-02-29"], daily["2000-03-31"]]
+
+
+def test_a_quarterly_column_in_a_monthly_file_is_quarterly():
+    monthly = counting("2000", "2000-12", "MS")
+    frame, _ = join({"m": monthly, "q": monthly.where(monthly % 3 == 0)}, {})
+    assert frame.to_dict("list") == {"m": [2, 5, 8, 11], "q": [3, 6, 9, 12]}
+
+
+def test_two_values_in_one_period_are_refused():
+    monthly = counting("2000", "2000-12", "MS")
+    monthly[pd.Timestamp("2000-03-15")] = 0
+    with pytest.raises(ValueError, match="two values at 2000-03-15"):
+        join({"m": monthly.sort_index()}, {})
+
+
+def test_transformations_come_in_their_order(sample):
+    t = counting("2000", "2001-12", "MS")
+    pd.DataFrame({"w": t**2 + 1, "p": t + 3, "r": t**3, "d": t % 2}).to_csv("a.csv")
+    data, exog, _ = sample(
+        "a.csv --columns wage=w,r --exog d --deflate wage --by p --log-diff w --diff r "
+        "--start 2000-06 --end 2001Q1"
+    )
+    rows = slice("2000-06", "2001-03")
+    np.testing.assert_allclose(data["wage"], 100 * np.log((t**2 + 1) / (t + 3)).diff()[rows])
+    np.testing.assert_allclose(data["r"], (t**3).diff()[rows])
+    np.testing.assert_allclose(exog["d"], (t % 2)[rows])
+
+
+def test_a_decimal_mark_is_only_for_the_file_that_needs_it(sample, tmp_path):
+    (tmp_path / "us.csv").write_text("date,x\n2000-01,21.480\n2000-02,21.620\n")
+    (tmp_path / "de.csv").write_text("date;x\n2000-01;1,234\n2000-02;1,235\n")
+    data, _, _ = sample("us.csv de.csv --decimal ,")
+    assert data.to_dict("list") == {"us:x": [21.48, 21.62], "de:x": [1.234, 1.235]}
