@@ -150,17 +150,19 @@ def standardise(eta: Array) -> tuple[Array, Array]:
     """The whitened sensors z and the lower triangular matrix L of equation (4.11)."""
     T, n = eta.shape
     kappa = np.sqrt(chdtri(n, 0.01))
-    omega, L, steps = np.ones(T), np.eye(n), []
-    for _ in range(60):
+    omega, L = np.ones(T), np.eye(n)
+    for step in range(60):
         centred = eta - omega @ eta / omega.sum()
         # QR finds the root of the covariance without squaring the data, and so keeps their digits.
         root = np.linalg.qr(centred @ L.T * omega[:, None] / np.sqrt(T), mode="r")
         root *= np.sign(np.diag(root))[:, None]
         L = solve_triangular(root, L, trans="T")
         z = centred @ L.T
-        steps = [*steps[:1], (z, L)]
-        if len(steps) > 1 and np.abs(root - np.eye(n)).max() < 1e-4:
-            return z, L
+        if step == 0:
+            plain = z, L
+        elif np.abs(root - np.eye(n)).max() < 1e-4:
+            limit = 5 * np.sqrt(T)
+            return z * (limit / np.maximum(np.linalg.norm(z, axis=1, keepdims=True), limit)), L
         omega = kappa / np.maximum(np.linalg.norm(z, axis=1), kappa)
     # A source that is nearly always constant has no robust scale. Use the plain covariance.
-    return steps[0]
+    return plain
