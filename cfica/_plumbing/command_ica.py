@@ -93,14 +93,16 @@ def run(args: Namespace) -> Report:
     sources = pd.DataFrame(np.asarray(ica.transform(X)), X.index, ica.get_feature_names_out())
     if args.covariance != "hac":
         _warn_of_memory(sources)
-    errors = np.asarray(ica.standard_errors(cov_type=args.covariance))
-    lower, upper = map(np.asarray, ica.conf_int(args.level, cov_type=args.covariance))
+    options = {"cov_type": args.covariance, "random_state": args.seed}
+    errors = np.asarray(ica.standard_errors(**options))
+    lower, upper = map(np.asarray, ica.conf_int(args.level, **options))
     mixing = pd.DataFrame(
         np.stack([ica.mixing_, errors, lower, upper]).reshape(4, -1).T,
         pd.MultiIndex.from_product([X.columns, sources.columns], names=["sensor", "source"]),
         ["estimate", "std_error", "lower", "upper"],
     )
-    tests = [ica.specification_test(), ica.identification_test()]
+    serial = "hac" if args.covariance == "hac" else "iid"
+    tests = [ica.specification_test(cov_type=serial), ica.identification_test()]
     findings = [
         verdicts.independence(tests[0], "sources"),
         verdicts.identification(tests[1], "sources"),
@@ -117,7 +119,7 @@ def run(args: Namespace) -> Report:
     caption = "Each source's distribution against the normal, and the sources in pairs."
     report.figure("diagnostics", ica.plot_diagnostics(), caption)
     report.section("Estimates and tests")
-    report.summary(ica.summary(level=args.level, cov_type=args.covariance))
+    report.summary(ica.summary(args.level, **options))
     report.section("The data", points=[f"{len(X):,} rows of {X.shape[1]} sensors.", *notes])
     report.files |= {
         "sources.csv": to_csv(sources, index=True),

@@ -1,0 +1,48 @@
+"""Open a report in headless Chromium, with no network, and say what the browser sees."""
+
+import html
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+# Reports allow no scripts, so the page is inspected from another page that frames it.
+FRAME = """<iframe src="{url}" width="1000" onload="
+  const page = this.contentDocument;
+  document.querySelector('pre').textContent = JSON.stringify({{
+    text: page.body.innerText,
+    tags: [...new Set([...page.querySelectorAll('*')].map(element => element.localName))],
+    images: [...page.images].map(image => image.naturalWidth),
+    links: [...page.querySelectorAll('[src], [href]')].map(e => (e.src || e.href).slice(0, 14)),
+    overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
+  }})"></iframe><pre></pre>"""
+
+
+def open_report(report, folder):
+    """The report's visible text and its tags, once it has passed the checks common to all."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    browser = next(filter(None, map(shutil.which, names)), None)
+    if browser is None:
+        pytest.skip("Chromium is not installed")
+    alone = shutil.copy(report, folder / "alone.html")  # Away from the files written beside it.
+    frame = folder / "frame.html"
+    frame.write_text(FRAME.format(url=alone.as_uri()))
+    options = [
+        "--headless",
+        "--no-sandbox",  # CI may run as root.
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--allow-file-access-from-files",
+        f"--user-data-dir={folder / 'profile'}",
+    ]
+    command = [browser, *options, "--dump-dom", frame.as_uri()]
+    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+    page = json.loads(html.unescape(re.search("<pre>(.*)</pre>", dom, re.DOTALL)[1]))
+    assert page["images"] and min(page["images"]) > 300
+    assert set(page["links"]) == {"data:image/png"}
+    assert "script" not in page["tags"]
+    assert not page["overflows"]
+    return page["text"], page["tags"]

@@ -1,0 +1,183 @@
+"""`cfica ica` and `cfica svar`, as a user runs them."""
+
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from browser import open_report
+
+import cfica
+from cfica import CFICA, SVAR
+from cfica._plumbing import writing
+from cfica._plumbing.cli import main
+
+MONTHS = pd.date_range("1990-01-01", periods=300, freq="MS", name="date")
+AWKWARD = ["=1+1", r"<u>$\frac$ & 50%_</u>"]
+
+
+def mixtures(seed=0, law="exponential"):
+    sources = getattr(np.random.default_rng(seed), law)(size=(len(MONTHS), 2))
+    return pd.DataFrame(sources @ [[1, 0.4], [-0.5, 1]], MONTHS, ["output", "prices"])
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mixtures().to_csv("data.csv")
+    return tmp_path
+
+
+@pytest.fixture(scope="module", params=["ica", "svar"])
+def awkward_run(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    path = folder / "<s>data&.csv"
+    mixtures().set_axis(AWKWARD, axis="columns").to_csv(path)
+    options = ["--lags", "1", "--draws", "20", "--horizon", "4"] * (request.param == "svar")
+    assert main([request.param, str(path), *options, "--out", str(folder / "out")]) == 0
+    return request.param, folder / "out"
+
+
+def test_commands_write_what_the_library_gives(awkward_run):
+    command, out = awkward_run
+
+    def column(file, name):
+        return pd.read_csv(out / f"{file}.csv")[name]
+
+    if command == "ica":
+        fit = CFICA(random_state=0).fit(mixtures())
+        pairs = [
+            (column("mixing", "estimate"), fit.mixing_),
+            (column("mixing", "std_error"), fit.standard_errors()),
+            (column("sources", "cfica1"), fit.transform(mixtures())[:, 1]),
+        ]
+    else:
+        fit = SVAR(mixtures(), lags=1).fit(random_state=0)
+        pairs = [
+            (column("impact", "estimate"), fit.impact),
+            (column("impact", "std_error"), fit.impact_se),
+            (column("shocks", "value"), fit.shocks),
+            (column("responses", "upper"), fit.irf(4, draws=20, random_state=0).upper),
+        ]
+    pairs.append((column("tests", "pvalue")[0], fit.specification_test().pvalue))
+    for written, expected in pairs:
+        np.testing.assert_allclose(written, np.ravel(expected), atol=1e-6)
+
+
+def test_names_cannot_become_formulas(awkward_run):
+    cells = set()
+    for path in awkward_run[1].glob("*.csv"):
+        cells.update(*csv.reader(path.read_text("utf-8").splitlines()))
+    assert "'=1+1" in cells
+    assert not any(cell.startswith("=") for cell in cells)
+
+
+def test_reports_open_in_a_browser_with_names_as_text(awkward_run, tmp_path):
+    text, tags = open_report(awkward_run[1] / "report.html", tmp_path)
+    for words in [*AWKWARD, "<s>data&.csv"]:
+        assert words in text
+    rejected = pd.read_csv(awkward_run[1] / "tests.csv")["pvalue"] < 0.05
+    assert ("are not independent" in text) == rejected[0]
+    assert ("weakly identified" in text) != rejected[1]
+    assert not {"u", "s"} & set(tags)
+
+
+def test_the_report_says_when_the_tests_do_not_support_the_model(folder, capsys):
+    mixtures(law="normal").to_csv("data.csv")
+    options = "--lags 1 --draws 0 --shocks demand supply --cumulative prices --out out"
+    assert main(["svar", "data.csv", *options.split()]) == 0
+    printed = capsys.readouterr()
+    assert "only weakly identified" in printed.out
+    assert "%|" not in printed.err  # No progress bar, since this is not a terminal.
+    assert "The tests do not support the model" in Path("out/report.html").read_text("utf-8")
+    assert list(pd.read_csv("out/impact.csv")["shock"][:2]) == ["demand", "supply"]
+
+
+def test_a_clock_labels_the_rows_and_gaps_can_be_dropped(folder):
+    frame = mixtures().set_axis(pd.Index(np.arange(300) / 250, name="seconds"))
+    frame.iloc[5, 0] = np.nan
+    frame.to_csv("data.csv")
+    assert main(["ica", "data.csv", "--drop-missing"]) == 0
+    sources = pd.read_csv("ica-out/sources.csv", index_col="seconds")
+    assert sources.shape == (299, 2)
+    assert list(sources.index) == list(frame.dropna().index)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("", "required: COMMAND"),
+        ("ica absent.csv", "absent.csv: No such file"),
+        ("ica .", "is a folder"),
+        ("ica data.csv --colums a", "--colums"),
+        ("ica data.csv --columns output prcies", "Did you mean 'prices'?"),
+        ("ica data.csv --columns output", "two or more columns"),
+        ("ica data.csv --columns output output", "listed twice"),
+        ("ica data.csv --components 3", "--components"),
+        ("ica data.csv --level 95", "between 0 and 1"),
+        ("ica data.csv --out data.csv", "not a folder"),
+        ("ica gap.csv", "'output' has no value at date 1990-06-01"),
+        ("ica ambiguous.csv", "--day-first or --month-first"),
+        ("svar gap.csv", "'output' has no value at 1990-06"),
+        ("svar data.csv --log-diff outptu", "Did you mean 'output'?"),
+        ("svar data.csv --log", "has no logarithm"),
+        ("svar data.csv --deflate output", "--by"),
+        ("svar data.csv --aggregate lats", "Did you mean 'last'?"),
+        ("svar data.csv --start 2050", "1990-01 to 2014-12"),
+        ("svar data.csv --end soon", "'soon'"),
+        ("svar data.csv --lags many", "aic, bic or hq"),
+        ("svar data.csv --lags 200", "lags"),
+        ("svar data.csv --shocks one", "one name for each"),
+        ("svar data.csv --frequency weekly", "cannot be made weekly"),
+        ("svar data.csv undated.csv", "undated.csv has no dates"),
+        ("svar data.csv later.csv", "no period in common"),
+        ("svar data.csv gap.csv --columns output", "Did you mean 'gap:output'?"),
+        ("reproduce --data nowhere", "does not exist"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_writes_nothing(command, message, folder, capsys):
+    mixtures().mask(np.arange(600).reshape(300, 2) == 10).to_csv("gap.csv")
+    Path("ambiguous.csv").write_text("date,a\n01/02/2024,1\n03/04/2024,2\n")
+    Path("undated.csv").write_text("a\n1\n2\n")
+    Path("later.csv").write_text("date,a\n2030-01,1\n2030-02,2\n")
+    before = set(folder.iterdir())
+    try:
+        status = main(command.split())
+    except SystemExit as stop:
+        status = stop.code
+    [line] = capsys.readouterr().err.splitlines()
+    assert status in (1, 2)
+    assert line.startswith("cfica: error: ") and message in line
+    assert set(folder.iterdir()) == before
+
+
+def test_an_input_is_never_overwritten(folder, capsys):
+    Path("data.csv").rename("sources.csv")
+    Path("link").symlink_to(folder)
+    before = Path("sources.csv").read_bytes()
+    assert main(["ica", "sources.csv", "--out", "link"]) == 1
+    assert "would overwrite the input" in capsys.readouterr().err
+    assert Path("sources.csv").read_bytes() == before
+    assert not Path("report.html").exists()
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def interrupt(descriptor):
+        raise KeyboardInterrupt
+
+    writing.write_file(tmp_path / "table.csv", "old")
+    monkeypatch.setattr(writing.os, "fsync", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        writing.write_file(tmp_path / "table.csv", "new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("words", ["--version", "--help", "svar --help"])
+def test_help_imports_nothing_heavy(words):
+    code = "import sys, cfica._plumbing.cli as cli; sys.modules['numpy'] = None; cli.main()"
+    done = subprocess.run([sys.executable, "-c", code, *words.split()], capture_output=True)
+    assert done.returncode == 0
+    assert ("examples:" if "help" in words else cfica.__version__) in done.stdout.decode()
