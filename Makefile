@@ -5,7 +5,7 @@ DEV := .venv/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: paper test export
+.PHONY: paper test export docs simulations bench calibration bands
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -21,6 +21,24 @@ test: .venv/installed
 
 export: .venv/installed
 	$(DEV)/python tools/nb.py export
+
+docs: .venv/installed
+	$(DEV)/smalldocs check
+	$(DEV)/smalldocs render
+
+# The studies rewrite their files in data/.
+simulations: .venv-run/installed
+	$(RUN)/python -m cfica._plumbing.paper_study
+
+bench: .venv/installed
+	$(DEV)/python -m cfica._plumbing.benchmark
+	$(DEV)/python -m cfica._plumbing.draw_speed
+
+calibration: .venv-run/installed
+	$(RUN)/python -m cfica._plumbing.calibration_study
+
+bands: .venv-run/installed
+	$(RUN)/python -m cfica._plumbing.band_study
 
 .venv-run/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-run
