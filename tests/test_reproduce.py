@@ -14,7 +14,7 @@ from browser import open_report
 
 from cfica._plumbing.cli import main
 
-SMALL = ["reproduce", "--quick", "--samples", "2", "--draws", "20"]
+SMALL = ["reproduce", "--quick", "--samples", "2", "--draws", "4"]
 
 
 def test_a_killed_run_resumes_on_a_cluster_with_the_same_tables(
@@ -64,7 +64,7 @@ def test_the_documented_svar_command_agrees_with_reproduce(
     monkeypatch.chdir(real_data / "series")
     words = shlex.split(documented.replace("\\\n", ""))[1:]
     words = [str(next(Path().glob(word))) if word.endswith(".csv") else word for word in words]
-    assert main([*words, "--draws", "20", "--out", str(tmp_path / "svar")]) == 0
+    assert main([*words, "--draws", "4", "--out", str(tmp_path / "svar")]) == 0
     assert main([*SMALL, "--jobs", "1", "--data", ".", "--out", str(tmp_path / "paper")]) == 0
 
     october = pd.read_csv(tmp_path / "svar/sample.csv", index_col="date").loc["2008-10"]

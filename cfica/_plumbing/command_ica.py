@@ -4,6 +4,7 @@
 __all__ = ['run']
 
 # %% ../../nbs/plumbing/command_ica.ipynb #1680f6c9
+import sys
 import warnings
 from argparse import Namespace
 from typing import TYPE_CHECKING
@@ -89,7 +90,8 @@ def _warn_of_memory(sources: pd.DataFrame) -> None:
 def run(args: Namespace) -> Report:
     """Separate the file that the arguments name."""
     X, notes = _sensors(args)
-    ica = CFICA(n_components=args.components, method=args.method, random_state=args.seed).fit(X)
+    options = {"method": args.method, "random_state": args.seed, "progress": sys.stderr.isatty()}
+    ica = CFICA(args.components, **options).fit(X)
     sources = pd.DataFrame(np.asarray(ica.transform(X)), X.index, ica.get_feature_names_out())
     if args.covariance != "hac":
         _warn_of_memory(sources)

@@ -119,7 +119,9 @@ class Report:
             self._blocks.append(("points", listed, ""))
 
     def table(self, frame: pd.DataFrame) -> None:
-        self._blocks.append(("html", frame.to_html(border=0, justify="right", escape=True), ""))
+        self._blocks.append(
+            ("html", frame.to_html(border=0, justify="right", index_names=False), "")
+        )
 
     def summary(self, summary: Any) -> None:
         """A fit's summary, which escapes its own text."""

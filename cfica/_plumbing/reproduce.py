@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from .._application import NOT_THE_PAPERS, Application, run_application
+from .command_svar import tidy_impact
 from .parallel import on_cluster
 from .report import Report
 from .series import load_series
@@ -18,7 +19,7 @@ from .text import latex_text
 from .writing import to_csv
 from .._simulations import DESIGNS, SAMPLES, paper_table, printed_tables, run_simulations
 
-DRAWS, QUICK_SAMPLES, QUICK_DRAWS = 499, 50, 199
+DRAWS, QUICK_SAMPLES, QUICK_DRAWS = 499, 100, 199
 
 # %% ../../nbs/plumbing/reproduce.ipynb #d9d12cfc
 def _shown(value: object) -> str:
@@ -85,9 +86,15 @@ def _add_application(report: Report, application: Application, sources: list[str
         report.figure(stem, application.figure(method), prefix + caption)
     for stem, table in application.tables.items():
         _add_table(report, stem, table, application.captions[stem])
-    frames = [one.to_frame().assign(method=method) for method, one in application.responses.items()]
     marked = {} if application.is_paper_data else {"data": NOT_THE_PAPERS}
-    report.files["application_responses.csv"] = to_csv(pd.concat(frames).assign(**marked))
+    # A spreadsheet would read a standard error in brackets as a negative number.
+    tidy = {
+        "impact": {key: tidy_impact(fit).reset_index() for key, fit in application.fits.items()},
+        "responses": {key: one.to_frame() for key, one in application.responses.items()},
+    }
+    for name, frames in tidy.items():
+        stacked = pd.concat(frames, names=["method"]).reset_index("method")
+        report.files[f"application_{name}.csv"] = to_csv(stacked.assign(**marked))
 
 
 def run(args: Namespace) -> Report:
