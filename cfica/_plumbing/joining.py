@@ -57,7 +57,9 @@ def join(
         raise ValueError(f"Some data are {coarsest}, so they cannot be made {target}.")
     joined, notes = {}, []
     for name, series in observed.items():
-        if (repeats := calendar(series.index).duplicated()).any():
+        # Holidays can move two weekly dates into one week, which matters only if weeks are kept.
+        dates = calendar(series.index) if own[name] in (target, *_MONTHS) else series.index
+        if (repeats := dates.duplicated()).any():
             date = date_text(series.index, int(repeats.argmax()))
             raise ValueError(f"{name!r} is {own[name]} but has two values at {date}. Keep one.")
         if own[name] == target:

@@ -5,8 +5,10 @@ __all__ = ['Task', 'Result', 'seeds', 'run_tasks', 'on_cluster']
 
 # %% ../../nbs/plumbing/parallel.ipynb #6ebd8227
 import hashlib
+import multiprocessing
 import os
 import pickle
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -81,6 +83,10 @@ def _thread_pools(modules_loaded: int) -> ThreadpoolController:
 
 
 def _run_one(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
+    if multiprocessing.current_process().name.startswith("Loky"):
+        # Ctrl-C reaches the workers too. The caller stops them, so they need not print tracebacks.
+        with suppress(ValueError):  # Only a process's main thread may set a handler.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
     with _thread_pools(len(sys.modules)).limit(limits=1):
         return index, function(task)
 
@@ -115,7 +121,9 @@ def run_tasks(
     streams = joblib.parallel.get_active_backend()[0].supports_return_generator
     pool = joblib.Parallel(n_jobs=n_jobs, return_as="generator_unordered" if streams else "list")
     hidden = None if progress is None else not progress
-    with tqdm(total=len(tasks), initial=len(results), desc=label, disable=hidden) as bar:
+    bar = tqdm(total=len(tasks), initial=len(results), desc=label, disable=hidden)
+    # Tasks on threads restore the limit in any order, so it is also set and restored around them.
+    with bar, _thread_pools(len(sys.modules)).limit(limits=1):
         for index, result in pool(calls) if calls else []:
             results[index] = result
             if paths:

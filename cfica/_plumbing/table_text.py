@@ -145,6 +145,7 @@ def text_sheet(text: str, separator: str | None, decimal: str | None) -> Sheet:
     """Split text into cells, at `separator` or else at the one found."""
     check_size(n_cells=max(map(text.count, "\n\t;|,")))
     lines = text.split("\n")
+    check_size(n_cells=max(map(len, lines)) // 2)
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):  # Excel's convention.
         separator, lines[0] = separator or declared[1], ""
     separator = separator or _find_separator(lines, decimal)
