@@ -112,12 +112,18 @@ def bootstrap(
     return np.array(lags), np.array([B for _, B in found])
 
 # %% ../nbs/20_bootstrap.ipynb #d323d021
-def adjusted(A: Array, B: Array, centre: Array | None, eta: Array) -> tuple[Array, Array]:
+def adjusted(
+    A: Array, B: Array, centre: Array | None, eta: Array, block_length: int = 1
+) -> tuple[Array, Array]:
     """The draws after (20.5), and after (20.4) if a `centre` for the lag matrices is given."""
-    scale = eta.std(axis=0)
-    unmixing = np.linalg.inv(B / scale[:, None])
-    kappa_squared = np.einsum("bji,ik,bjk->bj", unmixing, np.corrcoef(eta.T), unmixing)
-    return A if centre is None else A - A.mean(axis=0) + centre, B * kappa_squared[:, None, :]
+    scale, starts = eta.std(axis=0), len(eta) - block_length + 1
+    z, unmixing = eta / scale, np.linalg.inv(B / scale[:, None])
+    resampled = [np.cov(z[s : s + starts].T, ddof=0) for s in range(block_length)]
+    kappa, kappa_star = (
+        np.sqrt(np.einsum("bji,ik,bjk->bj", unmixing, covariance, unmixing))
+        for covariance in (np.cov(z.T, ddof=0), np.mean(resampled, axis=0))
+    )
+    return A if centre is None else A - A.mean(axis=0) + centre, B * (kappa * kappa_star)[:, None]
 
 # %% ../nbs/20_bootstrap.ipynb #24c45c45
 def pointwise_band(paths: Array, level: float) -> tuple[Array, Array]:

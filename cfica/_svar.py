@@ -5,7 +5,7 @@ __all__ = ['SVAR', 'SVARResults']
 
 # %% ../nbs/20a_svar.ipynb #12f37b0b
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from ._bootstrap import Refit
 from cfica._dynamics import (
     baseline,
     contributions,
-    fixed_part,
+    forcing_of,
     largest_root,
     regressors,
     responses,
@@ -33,6 +33,7 @@ from ._plumbing.svar_bands import BandOptions, band_fields
 from ._plumbing.svar_outputs import Counterfactual, HistoricalDecomposition, Responses
 from cfica._plumbing.svar_summary import (
     autocorrelation_test,
+    cautions,
     impact_table,
     model_facts,
     shock_moments,
@@ -244,12 +245,14 @@ class SVARResults:
 
         Horizon 0 is the impact period. The shares do not depend on the normalisation.
         """
+        for name in options:
+            check_choice("option", name, [f.name for f in fields(BandOptions) if f.name != "parts"])
         return self._over_horizons(horizon, cumulative, BandOptions(**options), shares=True)
 
     def historical_decomposition(self) -> HistoricalDecomposition:
         """The data as the sum (18.6) of each shock's part, an initial and a deterministic part."""
         form = self._form
-        start, forcing = form.sample.y[: self.lags], fixed_part(form.sample.y, form.x, form.A)
+        start, forcing = form.sample.y[: self.lags], forcing_of(form.sample.y, form.A) - form.eta
         initial, fixed = baseline(form.A, start, forcing).transpose(2, 0, 1)
         parts = contributions(form.A, self._impact(self._B), self.shocks.to_numpy())
         names = self._variables, self._labels.names
@@ -322,14 +325,21 @@ class SVARResults:
             "Normalisation": self.normalization.replace("_", " "),
             "Covariance": self._cov_type,
         }
-        tests = [self.autocorrelation_test(), self.specification_test()]
-        tests += [self.identification_test(), self.recursive_test()]
+        tests = [self.autocorrelation_test(), self.specification_test(), self.identification_test()]
+        with cautions() as notes:
+            impact = impact_table(self.impact, self.impact_se)
+            try:
+                tests.append(self.recursive_test())
+            except ValueError:
+                notes.append("The recursive order cannot be tested: the covariance is singular.")
+        for note in notes:
+            warnings.warn(note, InferenceWarning, stacklevel=2)
         tables = {
-            "Impact matrix (standard errors)": impact_table(self.impact, self.impact_se),
+            "Impact matrix (standard errors)": impact,
             "Shocks": shock_moments(self.shocks),
             "Tests": tests_table(tests),
         }
-        notes = [*self._ica._cautions(self._source_names), *tests_notes(tests)]
+        notes += tests_notes(tests)
         return Summary("Structural VAR identified by independent shocks", facts, tables, notes)
 
     def __repr__(self) -> str:
@@ -353,8 +363,9 @@ class SVARResults:
     def _covariance(self, normalization: str) -> Array:
         """The covariance of the labelled impact matrix, read row by row: J V J' of (19.3)."""
         form, labels, n = self._form, self._labels, len(self._B)
-        w = regressors(form.sample.y, form.x)
-        V = self._ica._covariance("unit_variance", cov_type=self._cov_type, regressors=w)[1]
+        first_step = np.linalg.qr(regressors(form.sample.y, form.x))[0]
+        how: Any = {"cov_type": self._cov_type, "regressors": first_step}
+        V = self._ica._covariance("unit_variance", names=self._source_names, **how)[1]
         to_labelled = np.kron(np.diag(form.eta.std(axis=0)), labels.apply(np.eye(n)).T)
         J = scale_jacobian(labels.apply(self._B), normalization, labels.own) @ to_labelled
         return J @ V @ J.T

@@ -31,6 +31,11 @@ def test_the_seed_decides_the_bands_and_the_fit_is_unchanged(fit):
     assert pickle.dumps(fit) == before
 
 
+def test_shares_and_responses_come_from_the_same_draws(fit):
+    irf, shares = fit.irf(0, draws=1), fit.fevd(0, draws=1)
+    assert_allclose(shares.upper, irf.upper**2 / (irf.upper**2).sum(axis=2, keepdims=True))
+
+
 def test_two_local_workers_give_the_same_numbers(fit, capsys):
     shared = fit.irf(4, n_jobs=2, progress=True, **EVERYTHING)
     assert "100%" in capsys.readouterr().err

@@ -149,6 +149,7 @@ def fit():
         ("irf", {"cumulative": ["price"]}, "Did you mean 'prices'"),
         ("irf", {"cumulative": [True, False, False]}, "no variable True"),
         ("fevd", {"draws": 9, "random_state": "seed"}, "not a seed"),
+        ("fevd", {"draw": 9}, "Did you mean 'draws'"),
         ("relabel", {"names": ["a", "b"]}, "3 shocks need as many"),
         ("relabel", {"names": {0: "rate shock"}}, "different names"),
         ("relabel", {"names": {0: "initial values"}}, "historical decomposition"),
@@ -166,7 +167,7 @@ def test_a_bad_option_is_refused_with_the_remedy(fit, method, options, message):
         getattr(fit, method)(**options)
 
 
-@pytest.mark.parametrize("option", ["method", "normalization", "cov_type"])
+@pytest.mark.parametrize("option", ["method", "normalization", "cov_type", "n_components"])
 def test_an_unknown_option_of_fit_is_refused(option):
-    with pytest.raises(ValueError, match=f"Unknown {option}"):
+    with pytest.raises(ValueError, match=f"Unknown.*{option}"):
         SVAR(DATA, 2).fit(**{option: "other"})

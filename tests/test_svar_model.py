@@ -2,15 +2,19 @@
 
 import io
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.exceptions import ConvergenceWarning
+from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VAR
 from svar_examples import IMPACT, VARIABLES, dummies, economy
 
 from cfica import SVAR
+from cfica._plumbing.checks import InferenceWarning
 
 NORMALIZATIONS = ["unit_variance", "unit_norm", "unit_effect"]
 DATA = economy()
@@ -45,6 +49,13 @@ def test_criteria_choose_the_lags_that_statsmodels_does(ours, theirs):
     data = economy(110, seed=3)
     expected = VAR(data).select_order(6, trend="ct").selected_orders[theirs]
     assert SVAR(data, ours, "ct", max_lags=6).fit().lags == expected
+
+
+def test_the_decomposition_adds_up_for_large_trending_levels():
+    levels = macrodata.load_pandas().data[["realgdp", "realcons", "cpi"]]
+    parts = SVAR(levels, 4, "ct").fit().historical_decomposition()
+    total = parts.values.sum(axis=2) + parts.initial + parts.deterministic
+    assert_allclose(total, levels.iloc[4:], atol=1e-8, rtol=0)
 
 
 def test_white_noise_gets_no_lags_and_still_works():
@@ -90,15 +101,30 @@ def test_normalisations_hold_and_leave_the_decompositions_alone(fit):
         assert other.recursive_test().statistic == pytest.approx(fit.recursive_test().statistic)
 
 
-@pytest.mark.parametrize("normalization", NORMALIZATIONS)
-def test_standard_errors_match_the_spread_over_samples(normalization):
-    units = np.array([1.0, 3.0, 0.5])
-    fits = [
-        SVAR(economy(400, seed) * units, 2).fit(normalization=normalization) for seed in range(40)
-    ]
-    spread = np.std([fit.impact for fit in fits], axis=0)
-    ratio = np.mean([fit.impact_se for fit in fits], axis=0)[spread > 0] / spread[spread > 0]
-    assert ratio.min() > 0.65 and ratio.max() < 1.5
+def test_standard_errors_match_the_spread_over_samples():
+    fits = [SVAR(economy(400, seed) * [1.0, 3.0, 0.5], 2).fit() for seed in range(40)]
+    for name in NORMALIZATIONS:
+        scaled = [replace(fit, normalization=name) for fit in fits]
+        spread = np.std([fit.impact for fit in scaled], axis=0)
+        errors = np.mean([fit.impact_se for fit in scaled], axis=0)
+        ratio = errors[spread > 0] / spread[spread > 0]
+        assert ratio.min() > 0.65 and ratio.max() < 1.5
+
+
+def test_a_fit_that_does_not_converge_says_so():
+    with pytest.warns(ConvergenceWarning):
+        fit = SVAR(DATA, 2).fit(max_iter=1, tol=1e-12)
+    with pytest.warns(InferenceWarning):
+        assert not fit.converged and "DID NOT CONVERGE" in str(fit.summary())
+
+
+def test_the_summary_names_the_weakly_identified_shocks():
+    rng = np.random.default_rng(0)
+    shocks = np.column_stack([rng.normal(size=(300, 2)), rng.exponential(size=300)])
+    fit = SVAR(shocks, 1).fit().relabel(["skewed", "g1", "g2"], order=[2])
+    assert set(fit.identification_test().weak) == {"g1", "g2"}
+    with pytest.warns(InferenceWarning, match="'g[12]', 'g[12]'"):
+        assert "Identification is weak" in fit.summary().notes[0]
 
 
 def test_units_and_means_change_nothing_but_the_units(fit):

@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .._bootstrap import adjusted, pointwise_band, simultaneous_band
+from .._bootstrap import pointwise_band, simultaneous_band
 from .._dynamics import propagate, responses
 from .._identification import match_columns
 from .._labels import NORMALIZATIONS, shock_sizes
 from .checks import InferenceWarning
 from .parallel import run_tasks
-from .svar_bands import BandOptions, parameter_draws
+from .svar_bands import BandOptions, parameter_draws, plausible
 from .types import Array
 from .writing import write_csv
 from .._svar import SVAR, SVARResults
@@ -77,11 +77,11 @@ def bands(fit: SVARResults, options: BandOptions) -> tuple[dict[tuple[str, str],
     """(lower, upper) for each normalisation and kind of band, and how many draws failed."""
     A, B = parameter_draws(fit._form, fit._refit, options)
     B = fit._labels.apply(B)
-    plausible = adjusted(A, B, None if options.bias_correction else fit.coefs, fit._form.eta)
+    adjusted = plausible(A, B, fit._form, options)
     found = {}
     for name in NORMALIZATIONS:
-        found[name, "pointwise"] = pointwise_band(_paths(*plausible, name), LEVEL)
-        found[name, "simultaneous"] = simultaneous_band(_paths(*plausible, name), LEVEL)
+        found[name, "pointwise"] = pointwise_band(_paths(*adjusted, name), LEVEL)
+        found[name, "simultaneous"] = simultaneous_band(_paths(*adjusted, name), LEVEL)
         found[name, "unadjusted"] = pointwise_band(_paths(A, B, name), LEVEL)
     return found, options.draws - len(B)
 
@@ -142,13 +142,11 @@ def tally(cell: Cell, trials: list[dict[Any, Any]], draws: int) -> pd.DataFrame:
 
 def plan(samples: int) -> dict[Cell, int]:
     """The cells, and their numbers of samples. The harder designs get three fifths as many."""
-    cells: dict[Cell, int] = {}
-    for T in (250, 500):
-        cells |= {Cell(design, T): samples for design in ("moderate", "trend")}
-        harder = [Cell("root 0.95", T, bias_correction=corrected) for corrected in (False, True)]
-        harder += [Cell("GARCH", T, bootstrap) for bootstrap in ("residual", "block")]
-        cells |= dict.fromkeys(harder, max(2, 3 * samples // 5))
-    return cells | {Cell("moderate", T, "none"): samples for T in (250, 500)}
+    main = [Cell(design, T) for T in (250, 500) for design in ("moderate", "trend")]
+    harder = [Cell("root 0.95", 250, bias_correction=corrected) for corrected in (False, True)]
+    harder += [Cell("GARCH", 250, bootstrap) for bootstrap in ("residual", "block")]
+    normal = [Cell("moderate", T, "none") for T in (250, 500)]
+    return dict.fromkeys(main + normal, samples) | dict.fromkeys(harder, max(2, 3 * samples // 5))
 
 
 def run_study(cells: dict[Cell, int], draws: int, seed: int, **running: Any) -> pd.DataFrame:

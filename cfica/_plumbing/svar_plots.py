@@ -4,7 +4,6 @@
 __all__ = ['response_grid', 'stacked_shares', 'stacked_history', 'two_paths']
 
 # %% ../../nbs/plumbing/svar_plots.ipynb #e021819d
-import io
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -16,6 +15,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from .figure import ShownFigure
 from .text import one_line, plot_text
 from .timeseries import calendar
 from .types import Array
@@ -25,15 +25,6 @@ _INK, _BAND, _ACCENT = "#14375a", "#b9cde0", "#D55E00"
 _COLOURS = ["#0072B2", "#F0C442", "#009E73", "#D55E00", "#9BD3F2", "#CC79A7", "#555555"]
 
 
-class _Figure(Figure):
-    """A figure that Jupyter shows even if pyplot was never imported."""
-
-    def _repr_png_(self) -> bytes:
-        png = io.BytesIO()
-        self.savefig(png, format="png")
-        return png.getvalue()
-
-
 def _label(text: object, width: int) -> str:
     return "\n".join(map(plot_text, textwrap.wrap(one_line(text), width)))
 
@@ -41,7 +32,7 @@ def _label(text: object, width: int) -> str:
 def _panels(
     rows: int, columns: int, size: tuple[float, float], **options: Any
 ) -> tuple[Figure, Any]:
-    figure = _Figure(figsize=size, layout="constrained")
+    figure = ShownFigure(figsize=size, layout="constrained")
     axes = figure.subplots(rows, columns, sharex=True, squeeze=False, **options)
     for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)

@@ -124,9 +124,14 @@ class Sample:
 def _frame(data: Any, what: str, prefix: str) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         data = data.to_frame(f"{prefix}1" if data.name is None else data.name)
+    if isinstance(data, dict):
+        data = pd.DataFrame(data)
     if not isinstance(data, pd.DataFrame):
         if np.ndim(data) not in (1, 2):
-            raise ValueError(f"{what} must be a table with one row for each date.")
+            raise ValueError(
+                f"{what} must be a DataFrame or an array with one row for each date, not a "
+                f"{type(data).__name__}. To read a file, use read_table."
+            )
         data = pd.DataFrame(data).rename(columns=lambda j: f"{prefix}{j + 1}")
     names = data.columns.to_flat_index()
     if names.map(str).has_duplicates:
