@@ -18,18 +18,19 @@ from cfica._intervals import (
     pair_coefficients,
     scale_influence,
     widen,
+    within_pairs,
 )
 from ._plumbing.types import Array, IntArray
 
 # %% ../nbs/11b_dependence.ipynb #9f8407cb
 def quadratic_spectral(x: Array) -> Array:
-    """The kernel of equation (11.6)."""
+    """The kernel of equation (11b.1)."""
     y = np.maximum(6 * np.pi * np.abs(x) / 5, 1e-4)
     return 3 / y**2 * (np.sin(y) / y - np.cos(y))
 
 
 def automatic_lags(d: Array) -> float:
-    """The bandwidth (11.7) for the series in the columns of `d`."""
+    """The bandwidth (11b.2) for the series in the columns of `d`."""
     rho = np.sum(d[1:] * d[:-1], axis=0) / np.maximum(np.sum(d**2, axis=0), 1e-300)
     rho = np.minimum(rho, 0.97)
     ratio = np.sum(4 * rho**2 / (1 - rho) ** 8) / np.sum(1 / (1 - rho) ** 4)
@@ -37,7 +38,7 @@ def automatic_lags(d: Array) -> float:
 
 
 def covariance_of_sum(d: Array, lags: float | None) -> Array:
-    """The double sum in equation (11.6). `lags` is 0 for independent rows, None for (11.7)."""
+    """The double sum in equation (11b.1). `lags` is 0 for independent rows, None for (11b.2)."""
     d = d.reshape(len(d), -1)
     L = automatic_lags(d) if lags is None else lags
     if L == 0:
@@ -53,7 +54,7 @@ def block_folds(T: int) -> IntArray:
 
 # %% ../nbs/11b_dependence.ipynb #b940f143
 class FirstStep(NamedTuple):
-    """Whitened regressors (T x k), and the two expectations of (11.8): k x n and k x n x n."""
+    """Whitened regressors (T x k), and the two expectations of (11b.3): k x n and k x n x n."""
 
     w: Array
     score: Array
@@ -70,7 +71,7 @@ def whitened_regressors(regressors: Array) -> Array:
 
 
 def first_step(scores: Scores, regressors: Array) -> FirstStep:
-    """Estimate the expectations in equation (11.8)."""
+    """Estimate the expectations in equation (11b.3)."""
     w = whitened_regressors(regressors)
 
     def shrunk(y: Array) -> Array:
@@ -90,7 +91,7 @@ def pieces(T: int, width: int) -> Iterator[slice]:
 def error_covariance(
     scores: Scores, lags: float | None = 0, regressors: Array | None = None
 ) -> Array:
-    """The covariance $\\Omega$ of $D$, from equations (11.2), (11.3), (11.6) and (11.8)."""
+    """The covariance $\\Omega$ of $D$, from equations (11.2), (11.3), (11b.1) and (11b.3)."""
     T, n = scores.e.shape
     coefficients, scales = pair_coefficients(scores), scale_influence(scores.e)
     step = None if regressors is None else first_step(scores, regressors)
@@ -105,7 +106,7 @@ def error_covariance(
         d = widen(d, scores, coefficients)
         d[:, range(n), range(n)] = scales[rows]
         total += covariance_of_sum(d, lags)
-    return total / T**2
+    return within_pairs(total) / T**2
 
 # %% ../nbs/11b_dependence.ipynb #a850bdc1
 def resample(

@@ -31,7 +31,7 @@ def whiten(e: Array) -> Array:
 
 
 def distances_from_normal(e: Array) -> Array:
-    """The matrix of $B$, equation (12.6), for each pair of the sources `e`."""
+    """The matrix of $B$, equation (12b.1), for each pair of the sources `e`."""
     x, (T, n) = whiten(e), e.shape
     u, masses = (half[_NODES // 2 :] for half in _quadrature())
     products = np.zeros((n * _NODES, n * _NODES))
@@ -47,7 +47,7 @@ def distances_from_normal(e: Array) -> Array:
 # %% ../nbs/12b_gaussianity.ipynb #6611d366
 @cache
 def null_traces() -> Array:
-    """The traces of the first three powers of $K$, equation (12.7), under $\\pi$."""
+    """The traces of the first three powers of $K$, equation (12b.2), under $\\pi$."""
     nodes, masses = _quadrature()
     u = np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2)
     dot = u @ u.T

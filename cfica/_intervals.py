@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['FOLDS', 'RANDOM_TURN', 'LATTICE_FLOOR', 'Scale', 'Scores', 'evaluate_scores', 'pair_coefficients', 'influence_values',
-           'random_folds', 'cross_fit', 'widen', 'cap_rotations', 'with_lattices', 'scale_influence', 'rescale',
-           'rescaling_jacobian', 'inverse_jacobian', 'subspace_influence']
+           'random_folds', 'cross_fit', 'widen', 'within_pairs', 'cap_rotations', 'with_lattices', 'scale_influence',
+           'rescale', 'rescaling_jacobian', 'inverse_jacobian', 'subspace_influence']
 
 # %% ../nbs/11_intervals.ipynb #1aac17aa
 from collections.abc import Sequence
@@ -84,6 +84,14 @@ def widen(d: Array, scores: Scores, coefficients: tuple[Array, Array]) -> Array:
     independent = own**2 * squares + other**2 * squares.T + 2 * own * other * np.outer(cross, cross)
     s = np.maximum(np.mean(d**2, axis=0), 1e-100)
     return d * np.sqrt(np.maximum(independent / s, 1) * (1 + np.var(d**2, axis=0) / s**2 / len(d)))
+
+# %% ../nbs/11_intervals.ipynb #8e017f00
+def within_pairs(Omega: Array) -> Array:
+    """`Omega` with only its 2 x 2 block for each pair, and its block for the diagonal of $D$."""
+    n = round(len(Omega) ** 0.5)
+    i, j = np.divmod(np.arange(n * n), n)
+    block = np.where(i == j, -1, n * np.minimum(i, j) + np.maximum(i, j))
+    return Omega * (block[:, None] == block)
 
 # %% ../nbs/11_intervals.ipynb #b2f8c2ef
 RANDOM_TURN = np.pi**2 / 48

@@ -336,3 +336,11 @@ def test_the_plot_has_a_panel_for_each_source_and_pair(ica):
     assert [ax.get_xlabel() for ax in figure.axes[2:]] == ["cfica2", "cfica0"]
     with pytest.raises(ValueError, match="no source"):
         ica.plot_diagnostics([7])
+
+
+def test_the_specification_test_judges_the_data_and_not_the_method():
+    X = np.random.default_rng(0).standard_t(2, (150, 2)) @ MIXING[2].T
+    default, other = (
+        CFICA(method=m).fit(X).specification_test() for m in ("pairwise", "unweighted")
+    )
+    assert other.statistic == pytest.approx(default.statistic, rel=0.02)

@@ -28,28 +28,32 @@ from .._wald import wald_test
 FORMAT = 1
 SEED = 2024
 LEVELS = (0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5)
-SIZES = (150, 500, 2000)
+SIZES = (500, 150, 2000)
 _BATCH = 100
 _MISSPECIFIED = ("extra source", "pairwise only", "common volatility")
 
 
 def all_designs() -> list[Design]:
-    """Every cell of the study, those at T = 500 first."""
+    """Every cell of the study. The side questions get fewer samples."""
     designs = []
     for T in SIZES:
+        few = 1000 if T == 500 else 400
         serial = MAIN if T == 500 else ("all four",)
         designs += [Design("iid", family, n, T) for family, n in product(MAIN, (2, 3))]
-        designs += [Design(*cell, T) for cell in product(("AR(1)", "VAR(4)"), serial, (2, 3))]
-        power = 200 if T == 2000 else 1000
+        designs += [Design(*cell, T, few) for cell in product(("AR(1)", "VAR(4)"), serial, (2, 3))]
+        designs += [Design("unidentified", "two Gaussians", n, T) for n in (2, 3)]
+        power = 100 if T == 2000 else few
         designs += [Design("extra source", "exponential", n, T, power) for n in (2, 3)]
         designs += [Design("pairwise only", "Laplace", 3, T, power)]
         designs += [Design("common volatility", "two Gaussians", 2, T, power)]
-        designs += [Design("unidentified", "two Gaussians", n, T) for n in (2, 3)]
-        irregular = ("uniform", "binomial", "binomial and t(5)", "Cauchy")
-        designs += [Design("iid", family, 2, T, 300) for family in irregular]
-    designs += [Design("bootstrap", "all four", 2, T, 400) for T in (150, 500)]
-    designs += [Design("cgmm", "all four", 2, 150), Design("cgmm", "all four", 2, 500, 400)]
-    return sorted(designs, key=lambda design: design.T != 500)
+    irregular = ("uniform", "Cauchy", "binomial", "binomial and t(5)")
+    designs += [Design("iid", family, 2, T, 200) for family, T in product(irregular, SIZES)]
+    designs += [Design("bootstrap", "all four", 2, T, 200) for T in (150, 500)]
+    return [
+        *designs,
+        Design("cgmm", "all four", 2, 150, 500),
+        Design("cgmm", "all four", 2, 500, 200),
+    ]
 
 # %% ../../nbs/plumbing/calibration.ipynb #d0638925
 def _pvalues(errors: Array, V: Array) -> Array:

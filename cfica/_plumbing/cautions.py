@@ -12,12 +12,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from .._gaussianity import gaussian_pairs
+from .._identification import match_columns
 from .._independence import measure_dependence, serial_lags
 from .checks import check_choice
 from .hypothesis import IdentificationTest, SpecificationTest, format_pvalue
-from .solution import Solution
+from .solution import Solution, solve
 from .text import listing
-from .types import BoolArray
+from .types import Array, BoolArray
 from .._specification import paper_test
 
 _WEAK = 0.05
@@ -28,6 +29,18 @@ def _need_two(names: Sequence[Any]) -> None:
         raise ValueError("The test compares sources, and there is only one. Fit at least two.")
 
 
+def _pairwise_sources(solution: Solution) -> Array:
+    """The pairwise estimate of the sources, in the order of `solution`'s.
+
+    The null concerns the data, so a less accurate method's error must not count against it.
+    """
+    e, n = solution.sources, len(solution.order)
+    if solution.method == "pairwise":
+        return e
+    best = solve(e, n, "pairwise", {}, np.random.default_rng(0), lambda stage: None)
+    return best.sources[:, match_columns(best.Theta, np.eye(n))[0]]
+
+
 def specification(
     solution: Solution, names: Sequence[Any], limit: str = "chi2", cov_type: str = "iid"
 ) -> SpecificationTest:
@@ -36,7 +49,7 @@ def specification(
     check_choice("cov_type", cov_type, ("iid", "hac"))
     _need_two(names)
     lags = serial_lags(len(solution.eta)) if cov_type == "hac" else 0
-    found = measure_dependence(solution.sources, lags)
+    found = measure_dependence(_pairwise_sources(solution), lags)
     pair, worst = (tuple(names[j] for j in found.worst(sizes)) for sizes in ((2,), (2, 3)))
     what = "sensors" if solution.axes is None else "leading principal components"
     null = f"the {what} are a mixture of {len(names)} independent sources"

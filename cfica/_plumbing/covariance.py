@@ -90,7 +90,6 @@ def _pairwise_errors(solution: Solution, options: CovarianceOptions, w: Array | 
     Omega += np.diag(np.repeat(solution.lattice, e.shape[1])) * LATTICE_FLOOR**2
     if len(kept) < len(sources):  # The sources' variances still count the outliers.
         diagonal = np.flatnonzero(np.eye(e.shape[1]))
-        Omega[diagonal], Omega[:, diagonal] = 0, 0
         scales = scale_influence(sources) / len(sources)
         Omega[np.ix_(diagonal, diagonal)] = covariance_of_sum(scales, options.bandwidth)
     return Omega

@@ -134,9 +134,10 @@ class Inference:
     ) -> SpecificationTest:
         """Test that the sensors are a mixture of independent sources. Small p-values are bad news.
 
-        `limit="normal"` uses the paper's normal limit in place of a weighted chi-square, and for
-        `method="cgmm"` the paper's own statistic. `cov_type="hac"` allows each source to depend on
-        its own past. The result's `pair` names the two sources that contribute most.
+        The test is made at the pairwise estimate, whatever the method. `limit="normal"` uses the
+        paper's normal limit in place of a weighted chi-square, and for `method="cgmm"` the paper's
+        own statistic. `cov_type="hac"` allows each source to depend on its own past. The result's
+        `pair` names the two sources that contribute most.
         """
         return self._specification(self._source_names(), limit=limit, cov_type=cov_type)
 
