@@ -128,6 +128,7 @@ def summarise_accuracy(rows: pd.DataFrame) -> pd.DataFrame:
         error=("error", "mean"),
         error_se=("error", "sem"),
         seconds=("seconds", "mean"),
+        median_seconds=("seconds", "median"),
         unconverged=("unconverged", "sum"),
     )
 
