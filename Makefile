@@ -35,7 +35,7 @@ bench: .venv/installed
 	$(DEV)/python -m cfica._plumbing.draw_speed
 
 calibration: .venv-run/installed
-	$(RUN)/python -m cfica._plumbing.calibration_study
+	$(RUN)/python -m cfica._plumbing.calibration
 
 bands: .venv-run/installed
 	$(RUN)/python -m cfica._plumbing.band_study

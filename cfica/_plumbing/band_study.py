@@ -141,12 +141,13 @@ def tally(cell: Cell, trials: list[dict[Any, Any]], draws: int) -> pd.DataFrame:
 
 
 def plan(samples: int) -> dict[Cell, int]:
-    """The cells, and their numbers of samples. The harder designs get three fifths as many."""
-    main = [Cell(design, T) for T in (250, 500) for design in ("moderate", "trend")]
-    harder = [Cell("root 0.95", 250, bias_correction=corrected) for corrected in (False, True)]
-    harder += [Cell("GARCH", 250, bootstrap) for bootstrap in ("residual", "block")]
-    normal = [Cell("moderate", T, "none") for T in (250, 500)]
-    return dict.fromkeys(main + normal, samples) | dict.fromkeys(harder, max(2, 3 * samples // 5))
+    """The cells, and their numbers of samples: three fifths as many after the first four."""
+    first = [Cell(design, 250) for design in ("moderate", "trend")]
+    first += [Cell("moderate", T, "none") for T in (250, 500)]
+    rest = [Cell(design, 500) for design in ("moderate", "trend")]
+    rest += [Cell("root 0.95", 250, bias_correction=corrected) for corrected in (False, True)]
+    rest += [Cell("GARCH", 250, bootstrap) for bootstrap in ("residual", "block")]
+    return dict.fromkeys(first, samples) | dict.fromkeys(rest, max(2, 3 * samples // 5))
 
 
 def run_study(cells: dict[Cell, int], draws: int, seed: int, **running: Any) -> pd.DataFrame:
