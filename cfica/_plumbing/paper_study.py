@@ -48,9 +48,9 @@ def measure(design: str, T: int, method: str, index: int) -> Row:
         Theta = inv(fit.unmixing)
         (j, _), (sign, _) = match_columns(Theta, THETA)
         row["error"] = sign * Theta[0, j] / np.linalg.norm(Theta[:, j]) - THETA[0, 0]
-        row["(9.11)"] = np.linalg.norm(influence(eta, fit)[:, 0, j]) / T
+        row["(11.11)"] = np.linalg.norm(influence(eta, fit)[:, 0, j]) / T
         if method == "cgmm":
-            row["(9.10)"] = np.sqrt(efficient_covariance(eta, fit)[j, j])
+            row["(11.10)"] = np.sqrt(efficient_covariance(eta, fit)[j, j])
     return row
 
 
@@ -61,7 +61,7 @@ def _measure_block(task: tuple[str, int, str, int, int]) -> list[Row]:
 # %% ../../nbs/plumbing/paper_study.ipynb #5cf806a0
 def variance_table(rows: pd.DataFrame) -> pd.DataFrame:
     keys = ["sources", "T", "method"]
-    long = rows.melt([*keys, "error", "converged"], ["(9.10)", "(9.11)"], "formula", "se")
+    long = rows.melt([*keys, "error", "converged"], ["(11.10)", "(11.11)"], "formula", "se")
     long = long.dropna(subset="se")
     long = long.assign(covered=long["error"].abs() < 1.96 * long["se"], stuck=~long["converged"])
     return (

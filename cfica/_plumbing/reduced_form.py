@@ -77,7 +77,7 @@ def _check_collinearity(sample: Sample, trend: str, lags: int) -> None:
 # %% ../../nbs/plumbing/reduced_form.ipynb #f0b80d55
 @dataclass(frozen=True)
 class ReducedForm:
-    """A fitted VAR, in the letters of (18.1). `x` and `eta` start after the first p dates."""
+    """A fitted VAR, in the letters of (23.1). `x` and `eta` start after the first p dates."""
 
     sample: Sample
     trend: str

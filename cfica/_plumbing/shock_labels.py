@@ -93,7 +93,7 @@ def _sign(entry: Any) -> float:
 
 
 def _sign_matrix(pattern: Any, variables: pd.Index) -> Array:
-    """S of (19.5), from {shock: {variable: sign}} or {shock: a sign for every variable}."""
+    """S of (24.4), from {shock: {variable: sign}} or {shock: a sign for every variable}."""
     n = len(variables)
     if not isinstance(pattern, Mapping) or not 1 <= len(pattern) <= n:
         raise ValueError(

@@ -101,7 +101,7 @@ def parameter_draws(form: ReducedForm, refit: Refit, options: BandOptions) -> tu
 
 
 def plausible(A: Array, B: Array, form: ReducedForm, options: BandOptions) -> tuple[Array, Array]:
-    """The draws after the adjustments (20.4) and (20.5) that apply."""
+    """The draws after the adjustments (25.4) and (25.5) that apply."""
     centre = None if options.bias_correction else form.A
     return adjusted(A, B, centre, form.eta, _block_length(options, len(form.x)))
 

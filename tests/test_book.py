@@ -1,0 +1,85 @@
+"""The book hangs together: its order, its cross-references, its site and its README."""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+CHAPTERS = sorted((ROOT / "nbs").glob("[0-9]*.ipynb"))
+NOTEBOOKS = sorted([*(ROOT / "nbs").glob("*.ipynb"), *(ROOT / "nbs/plumbing").glob("*.ipynb")])
+
+
+def text(path, kind=None):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return "\n".join("".join(c["source"]) for c in cells if kind in (None, c["cell_type"]))
+
+
+def test_chapters_import_only_from_earlier_ones():
+    homes = {
+        f"cfica.{module}": path
+        for path in CHAPTERS
+        for module in re.findall(r"#\| default_exp (\S+)", text(path))
+    }
+    homes |= {"CFICA": homes["cfica._estimator"], "SVAR": homes["cfica._svar"]}
+    forward = [
+        (path.name, name)
+        for path in CHAPTERS
+        for node in ast.walk(ast.parse(text(path, "code")))
+        if isinstance(node, ast.ImportFrom)
+        for name in ([a.name for a in node.names] if node.module == "cfica" else [node.module])
+        if homes.get(name, path) > path
+    ]
+    assert forward == []
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_equations_are_numbered_in_order(path):
+    tags = re.findall(r"\\tag\{(.*?)\}", text(path, "markdown"))
+    assert tags == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(tags))]
+
+
+def test_saved_outputs_hold_no_errors_or_local_paths():
+    for path in NOTEBOOKS:
+        for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+            for output in cell.get("outputs", []):
+                assert output["output_type"] != "error", path.name
+                output.get("data", {}).pop("image/png", None)
+                assert not re.search(r"/(tmp|home|root|Users)/", json.dumps(output)), path.name
+
+
+def test_the_site_lists_every_chapter():
+    listed = re.findall(r"nbs/(\d\S+\.ipynb)", (ROOT / "_quarto.yml").read_text())
+    assert listed == [path.name for path in CHAPTERS]
+
+
+def test_the_site_builds_with_no_broken_links():
+    pytest.importorskip("smalldocs", reason="smalldocs needs Python 3.11")
+    command = [sys.executable, "-c", "from smalldocs.cli import main; exit(main())", "check"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_quarto_filter_removes_directives_and_nothing_else():
+    path = ROOT / "nbs" / "02_projections.ipynb"
+    command = [sys.executable, ROOT / "tools" / "strip_directives.py"]
+    cells = json.loads(subprocess.check_output(command, input=path.read_bytes()))["cells"]
+    kept = "\n".join("".join(cell["source"]) for cell in cells)
+    assert kept.split() == re.sub(r"#\| .*", "", text(path)).split()
+
+
+def test_the_readmes_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)), {})
+    assert (tmp_path / "responses.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("name", ["README.md", "CONTRIBUTING.md"])
+def test_links_lead_to_files(name):
+    links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / name).read_text(encoding="utf-8"))
+    assert links and [link for link in links if not (ROOT / link).exists()] == []
