@@ -23,8 +23,7 @@ export: .venv/installed
 	$(DEV)/python tools/nb.py export
 
 docs: .venv/installed
-	$(DEV)/smalldocs check
-	$(DEV)/smalldocs render
+	$(DEV)/python tools/build_site.py
 
 # The studies rewrite their files in data/.
 simulations: .venv-run/installed

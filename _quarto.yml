@@ -71,11 +71,6 @@ format:
   html:
     theme: cosmo
     toc: true
-    html-math-method: katex
-
-# Pages show the outputs that are saved in the notebooks.
-execute:
-  enabled: false
 
 ipynb-filters:
   - tools/strip_directives.py

@@ -47,7 +47,7 @@ def high_points(z: Array) -> Array:
     count = RADIUS[d]
     factors = [waves(x, count) for x in z]
     factors[1:] = [np.vstack([w[:0:-1].conj(), w]) for w in factors[1:]]  # phi(-s) adds nothing.
-    ones = np.ones((1, T), np.complex64)
+    ones: ComplexArray = np.ones((1, T), np.complex64)
     left, right = (
         reduce(lambda a, b: (a[:, None] * b).reshape(-1, T), half, ones)
         for half in (factors[: d // 2], factors[d // 2 :])

@@ -229,7 +229,7 @@ def newton(e: Array, tunings: Sequence[Tuning], max_iter: int, tol: float, held:
             step = D
             if after < -0.8 * before:
                 break
-            D = D * max(before / (before - after), 0.1)  # Overshot: go back to the secant's root.
+            D = D * np.maximum(before / (before - after), 0.1)  # Overshot: take the secant's root.
         if after - before > 0.01 * abs(before):
             memory.append((step, F_new - F))
         else:

@@ -33,7 +33,8 @@ def whiten(eta: Array, *, robust: bool = True) -> tuple[Array, Array]:
     z = np.array(eta.T, order="C")
     whitener = np.diag(1 / np.ptp(z, axis=1))
     z *= np.diag(whitener)[:, None]
-    weights, spare = np.ones(len(eta)), np.empty_like(z)
+    weights: Array = np.ones(len(eta))
+    spare = np.empty_like(z)
     for iteration in range(40):
         z -= (z @ weights / weights.sum())[:, None]
         weighted = np.multiply(z, np.sqrt(weights), out=spare) if weights.min() < 1 else z

@@ -137,7 +137,8 @@ def try_lattices(
     smooth: PairwiseFit, eta: Array, whitener: Array, z: Array, settings: Settings
 ) -> PairwiseFit:
     """The estimate with lattice rows, if there are any that give independent sources."""
-    fit, s = smooth, np.empty((0, len(z)))
+    fit = smooth
+    s: Array = np.empty((0, len(z)))
     while len(s) < len(z) and len(more := lattice_frequencies(fit, z)) > len(s):
         fit, s = complete(more, z, settings), more
     if not len(s):

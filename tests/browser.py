@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -31,13 +32,14 @@ def open_report(report, folder):
     frame.write_text(FRAME.format(url=alone.as_uri()))
     options = [
         "--headless",
-        "--no-sandbox",  # CI may run as root.
         "--disable-gpu",
         "--disable-background-networking",
         "--host-resolver-rules=MAP * ~NOTFOUND",
         "--allow-file-access-from-files",
         f"--user-data-dir={folder / 'profile'}",
     ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--no-sandbox")  # Chromium refuses to start as root without it.
     command = [browser, *options, "--dump-dom", frame.as_uri()]
     dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
     page = json.loads(html.unescape(re.search("<pre>(.*)</pre>", dom, re.DOTALL)[1]))

@@ -11,13 +11,10 @@ os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
-ROOT = Path(__file__).resolve().parent.parent
-
 
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of other people's files (`series/` and `other/`), which are never committed."""
-    folder = Path(os.environ.get("CFICA_TEST_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not (folder := os.environ.get("CFICA_TEST_DATA")):
         pytest.skip("the real data files are absent; set CFICA_TEST_DATA to their folder")
-    return folder.resolve()
+    return Path(folder).resolve(strict=True)

@@ -57,11 +57,23 @@ def test_the_site_lists_every_chapter():
     assert listed == [path.name for path in CHAPTERS]
 
 
-def test_the_site_builds_with_no_broken_links():
+@pytest.fixture
+def build():
     pytest.importorskip("smalldocs", reason="smalldocs needs Python 3.11")
-    command = [sys.executable, "-c", "from smalldocs.cli import main; exit(main())", "check"]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    from build_site import build
+
+    return build
+
+
+def test_the_site_builds_with_no_broken_links(build, tmp_path):
+    assert build(ROOT, tmp_path) == []
+    assert (tmp_path / "nbs" / "index.html").exists()
+
+
+def test_a_broken_link_fails_the_build(build, tmp_path):
+    (tmp_path / "_quarto.yml").write_text("project: {type: website}")
+    (tmp_path / "page.md").write_text("[gone](gone.md)")
+    assert build(tmp_path, tmp_path / "_site") == ["page.md: broken link gone.md"]
 
 
 def test_the_quarto_filter_removes_directives_and_nothing_else():

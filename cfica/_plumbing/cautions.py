@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from .._gaussianity import gaussian_pairs
@@ -82,7 +83,7 @@ def identification(solution: Solution, names: Sequence[Any]) -> IdentificationTe
         float(pvalues.flat[nearest]),
         "two or more sources are Gaussian, so the mixing matrix is not identified",
         "weighted chi-square",
-        tuple(names[j] for j in np.flatnonzero(pvalues.max(axis=0) > _WEAK)),
+        tuple(names[j] for j in np.flatnonzero(pvalues.max(axis=0) > _WEAK).tolist()),
     )
 
 # %% ../../nbs/plumbing/cautions.ipynb #8335c8b5
@@ -91,8 +92,8 @@ def cautions(
 ) -> list[str]:
     """Reasons to doubt the standard errors. `singular` marks the pairs that hold no information."""
 
-    def named(chosen: BoolArray) -> str:
-        return listing((names[j] for j in np.flatnonzero(chosen)), len(names))
+    def named(chosen: ArrayLike) -> str:
+        return listing((names[j] for j in np.flatnonzero(chosen).tolist()), len(names))
 
     notes = []
     if not solution.fit.converged:

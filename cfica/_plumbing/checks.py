@@ -8,6 +8,7 @@ __all__ = ['InferenceWarning', 'warn', 'check_choice', 'check_count', 'check_pos
 import inspect
 import warnings
 from collections.abc import Sequence
+from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
@@ -34,7 +35,9 @@ def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
     """Refuse an option that is not one of `choices`."""
     if not (isinstance(value, str) and value in choices):
         known = ", ".join(map(repr, choices))
-        raise ValueError(f"Unknown {name} {value!r}. Use one of {known}.")
+        near = get_close_matches(str(value), choices, n=1, cutoff=0.75)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise ValueError(f"Unknown {name} {value!r}. Use one of {known}.{hint}")
 
 
 def check_count(name: str, value: Any, least: int) -> None:
@@ -154,7 +157,7 @@ _RESOLUTION = 3e-7  # The least singular value that a Gram matrix resolves, with
 
 def _roundoff(X: Any, n: int) -> Array:
     """The relative rounding error of each column, as the caller stored it."""
-    stored = X.dtypes if isinstance(X, pd.DataFrame) else [getattr(X, "dtype", None)] * n
+    stored: Any = X.dtypes if isinstance(X, pd.DataFrame) else [getattr(X, "dtype", None)] * n
     sizes = [kind.itemsize if getattr(kind, "kind", "") == "f" else 8 for kind in stored]
     return np.array([np.finfo(f"f{min(size, 8)}").eps for size in sizes], dtype=np.float64)
 

@@ -116,7 +116,7 @@ def _subspace_errors(solution: Solution, options: CovarianceOptions) -> Array:
         subspace_influence(eta[rows], axes, variances, Theta)
         for rows in pieces(len(eta), Theta.size)
     )
-    return sum(covariance_of_sum(d, options.bandwidth) for d in parts) / np.float64(len(eta)) ** 2
+    return np.asarray(sum(covariance_of_sum(d, options.bandwidth) for d in parts)) / len(eta) ** 2
 
 # %% ../../nbs/plumbing/covariance.ipynb #d84de024
 def _bootstrap(

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def compiled(function: Function) -> Function:
     """Compile a loop on first use, and keep the result on disk wherever numba may write."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+    options: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # A read-only install with no cache folder: compile in every process.

@@ -68,7 +68,7 @@ class Solution:
             solver: Callable[..., Fit] = partial(refit_pairwise, like=self.fit, rng=rng)
         else:
             solver = partial(fit_continuum, self.method, rng=rng, **self.options)
-        axes = np.eye(n)
+        axes: Array = np.eye(n)
         if self.axes is not None:  # Turn the new axes toward the old, as the refit expects.
             axes = principal_axes(eta)[0][:, :n]
             left, _, right = np.linalg.svd(axes.T @ self.axes)

@@ -5,12 +5,13 @@ __all__ = ['Array', 'ComplexArray', 'IntArray', 'BoolArray', 'Fit']
 
 # %% ../../nbs/plumbing/types.ipynb #2dca8657
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-ComplexArray = NDArray[np.complex128]
+Array = NDArray[np.floating[Any]]
+ComplexArray = NDArray[np.complexfloating[Any, Any]]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 

@@ -1,0 +1,76 @@
+"""What users pickled with any release still opens, and gives the same answers.
+
+`python tests/test_stored.py` stores the current version's file. Run it with the oldest supported
+libraries, whose pickles the newer ones read.
+"""
+
+import pickle
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+from svar_examples import dummies, economy
+
+import cfica
+
+FOLDER = Path(__file__).parent / "stored"
+
+
+def answers(kept):
+    """What a user would ask of each stored object."""
+    found = {}
+    for method in ("pairwise", "cgmm"):
+        ica = kept[method]
+        found[method, "sources"] = ica.transform(kept["sensors"])
+        found[method, "errors"] = ica.standard_errors()
+        found[method, "test"] = ica.specification_test().statistic
+    svar = kept["svar"]
+    found["impact"], found["impact_se"] = svar.impact, svar.impact_se
+    found["irf"], found["shocks"] = svar.irf(3).values, svar.shocks
+    found["refit"] = kept["model"].fit().coefs
+    found["bands"] = kept["responses"].upper
+    found["history"] = kept["history"].values
+    found["counterfactual"] = kept["counterfactual"].values
+    found["tests"] = [test.pvalue for test in kept["tests"]]
+    return found
+
+
+def store():
+    data = economy(120)
+    model = cfica.SVAR(data, 1, exog=dummies(data.index))
+    svar = model.fit().relabel(["supply", "demand", "policy"])
+    sensors = svar.residuals
+    kept = {method: cfica.CFICA(method=method).fit(sensors) for method in ("pairwise", "cgmm")}
+    kept |= {
+        "sensors": sensors,
+        "model": model,
+        "svar": svar,
+        "responses": svar.irf(3, draws=30),
+        "history": svar.historical_decomposition(),
+        "counterfactual": svar.counterfactual("policy"),
+        "tests": [svar.specification_test(), svar.identification_test(), svar.recursive_test()],
+        "summary": svar.summary(),
+    }
+    with (FOLDER / f"{cfica.__version__}.pickle").open("xb") as file:
+        pickle.dump((kept, answers(kept)), file)
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator", "ignore:Identification is weak")
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.pickle")), ids=lambda path: path.stem)
+def test_stored_objects_open_whole(path):
+    kept, expected = pickle.loads(path.read_bytes())
+    found = answers(kept)
+    for name, value in expected.items():
+        assert_allclose(found[name], value, rtol=1e-5, atol=1e-9, err_msg=str(name))
+    for name in ("responses", "history", "counterfactual"):
+        assert len(kept[name].to_frame()) and kept[name].plot().axes
+    assert "policy" in kept["summary"].as_text()
+    assert kept["svar"].irf(1, draws=30).failed == 0
+
+
+def test_this_version_is_stored():
+    assert (FOLDER / f"{cfica.__version__}.pickle").exists()
+
+
+if __name__ == "__main__":
+    store()
