@@ -71,6 +71,8 @@ format:
   html:
     theme: cosmo
     toc: true
+    fontsize: 15px
+    css: nbs/book.css
 
 ipynb-filters:
   - tools/strip_directives.py
