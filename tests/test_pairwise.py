@@ -88,6 +88,26 @@ def test_finds_other_lattices(law, n):
     assert mean_error(law, n, 400, 3) < 0.3
 
 
+@pytest.mark.parametrize("T", [2000, 30_000])
+@pytest.mark.parametrize("Theta", [[[0.8, 0], [0.6, 1]], [[1, 0.7], [-0.4, 1]]])
+def test_a_long_sample_does_not_lose_the_lattice(Theta, T):
+    eta = np.random.default_rng(0).binomial(20, 0.3, (T, 2)) @ np.transpose(Theta)
+    assert amari_error(fit_pairwise(eta).unmixing, np.array(Theta)) < 1e-8
+
+
+@pytest.mark.parametrize(("n", "T"), [(2, 2000), (4, 1000)])
+@pytest.mark.parametrize("rate", [0.05, 0.1, 0.2])
+def test_counts_of_rare_events_are_recovered_exactly(rate, n, T):
+    assert mean_error(lambda rng, T: rng.poisson(rate, T), n, T, 4) < 1e-6
+    assert mean_error(lambda rng, T: rng.binomial(1, rate, T), n, T, 4) < 1e-6
+
+
+def test_rare_events_get_the_standard_errors_of_a_lattice():
+    ica = CFICA().fit(np.random.default_rng(0).poisson(0.1, (500, 2)) @ [[1, 0.7], [-0.4, 1]])
+    with pytest.warns(UserWarning, match="lie on a lattice"):
+        assert ica.standard_errors().max() < 1e-5
+
+
 def test_finds_a_lattice_beside_a_gaussian():
     rng = np.random.default_rng(0)
     Theta = np.array([[1, 0.7], [-0.4, 1]])

@@ -49,6 +49,8 @@ def all_designs() -> list[Design]:
     irregular = ("uniform", "Cauchy", "binomial", "binomial and t(5)")
     designs += [Design("iid", family, 2, T, 200) for family, T in product(irregular, SIZES)]
     designs += [Design("bootstrap", "all four", 2, T, 200) for T in (150, 500)]
+    hard = [("heavy-tailed", 3), ("one Gaussian", 3), ("Cauchy", 2)]
+    designs += [Design("bootstrap", family, n, 150, 400) for family, n in hard]
     return [
         *designs,
         Design("cgmm", "all four", 2, 150, 500),
