@@ -18,6 +18,7 @@ test: .venv/installed
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
 	$(DEV)/pytest -n 2 --dist worksteal
+	$(DEV)/python tools/check_install.py
 
 export: .venv/installed
 	$(DEV)/python tools/nb.py export
