@@ -175,9 +175,10 @@ def read_table(
 
     Returns
     -------
-    A DataFrame of floats. Where the file has dates, they are its index, oldest first; a month,
-    quarter or year is dated by its first day. Columns without headings are x1, x2, and so on.
-    `attrs["notes"]` lists what was left out or decided. Anything in doubt is also a warning.
+    table : DataFrame of floats
+        Where the file has dates, they are its index, oldest first; a month, quarter or year is
+        dated by its first day. Columns without headings are x1, x2, and so on. `attrs["notes"]`
+        lists what was left out or decided. Anything in doubt is also a warning.
     """
     _check_options(separator, decimal, dayfirst, header, dates)
     given = [missing] if isinstance(missing, str | int | float) else missing
