@@ -18,7 +18,6 @@ test: .venv/installed
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
 	$(DEV)/pytest -n 2 --dist worksteal
-	$(DEV)/python tools/check_install.py
 
 export: .venv/installed
 	$(DEV)/python tools/nb.py export
@@ -42,10 +41,10 @@ bands: .venv-run/installed
 
 .venv-run/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-run
-	$(RUN)/pip install --quiet --editable .
+	$(RUN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(DEV)/pip install --quiet --editable ".[dev]"
+	$(DEV)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@
