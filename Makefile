@@ -4,6 +4,8 @@ DEV := .venv/bin
 # The work is many small matrices in a few processes, where BLAS threads only get in the way.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# pip skips compiling, so that only the modules in use are compiled. Python must be free to keep them.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: paper test export docs simulations bench calibration bands
 
