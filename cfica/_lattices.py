@@ -90,7 +90,8 @@ def find_lattices(z: Array, weakest: list[int]) -> Array:
     if 20 + 10 * n > T:  # Too few rows to tell a lattice from chance.
         return found
     for s in rare_events(z):
-        found = np.vstack([found, s[None][is_new(s[None], found)]])
+        if is_new(s[None], found)[0]:
+            found = np.vstack([found, s])
     few = z[:, :: max(T // 64, 1)][:, :80]
     many = np.ascontiguousarray(z[:, :: max(T // (200 + 10 * n), 1)])
     groups = [[j] for j in range(n)] + [weakest[:d] for d in range(2, min(n, 4) + 1)]

@@ -5,18 +5,15 @@ import json
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from book import NOTEBOOKS, ROOT, cells
 
-ROOT = Path(__file__).resolve().parent.parent
 CHAPTERS = sorted((ROOT / "nbs").glob("[0-9]*.ipynb"))
-NOTEBOOKS = sorted([*(ROOT / "nbs").glob("*.ipynb"), *(ROOT / "nbs/plumbing").glob("*.ipynb")])
 
 
 def text(path, kind=None):
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    return "\n".join("".join(c["source"]) for c in cells if kind in (None, c["cell_type"]))
+    return "\n".join(source for found, source in cells(path) if kind in (None, found))
 
 
 def test_chapters_import_only_from_earlier_ones():
@@ -79,8 +76,8 @@ def test_a_broken_link_fails_the_build(build, tmp_path):
 def test_the_quarto_filter_removes_directives_and_nothing_else():
     path = ROOT / "nbs" / "02_projections.ipynb"
     command = [sys.executable, ROOT / "tools" / "strip_directives.py"]
-    cells = json.loads(subprocess.check_output(command, input=path.read_bytes()))["cells"]
-    kept = "\n".join("".join(cell["source"]) for cell in cells)
+    filtered = json.loads(subprocess.check_output(command, input=path.read_bytes()))["cells"]
+    kept = "\n".join("".join(cell["source"]) for cell in filtered)
     assert kept.split() == re.sub(r"#\| .*", "", text(path)).split()
 
 

@@ -1,17 +1,9 @@
 """The map of the paper is complete, and everything that it names exists."""
 
-import json
 import re
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).resolve().parent.parent
-
-
-def cells(path):
-    found = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    return [(cell["cell_type"], "".join(cell["source"])) for cell in found]
+from book import ROOT, cells
 
 
 def checked_sections(path):

@@ -1,13 +1,9 @@
 """Every notebook runs from top to bottom, so each check in the book is a test."""
 
-from pathlib import Path
-
 import nbformat
 import pytest
+from book import NOTEBOOKS
 from nbclient import NotebookClient
-
-NBS = Path(__file__).resolve().parent.parent / "nbs"
-NOTEBOOKS = sorted(p for p in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
