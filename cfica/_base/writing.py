@@ -7,8 +7,11 @@ __all__ = ['RECORD', 'write_file', 'check_destination', 'write_files', 'to_csv',
 import hashlib
 import json
 import os
+import shutil
+import time
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -54,47 +57,101 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _ours(folder: Path) -> set[Path]:
-    """The files in `folder` that are just as an earlier run wrote them."""
+def _ours(folder: Path) -> list[Path]:
+    """The files in `folder` that are just as an earlier run wrote them, in that run's order."""
     try:
         record = dict(json.loads((folder / RECORD).read_bytes()))
     except (OSError, ValueError, TypeError):
-        return set()
-    listed = (path for path in folder.iterdir() if path.name in record and not path.is_symlink())
-    return {p for p in listed if p.is_file() and _digest(p.read_bytes()) == record[p.name]}
+        return []
+    present = {path.name: path for path in folder.iterdir()}
+    listed = (present[name] for name in record if name in present)
+    plain = (path for path in listed if path.is_file() and not path.is_symlink())
+    return [path for path in plain if _digest(path.read_bytes()) == record[path.name]]
 
 
-def _set_aside(path: Path) -> None:
-    folder = path.parent / "earlier"
-    folder.mkdir(exist_ok=True)
+def _in_earlier(path: Path, taken: Iterable[Path]) -> Path:
+    """A free name in `earlier/` for a user's file."""
     names = (f"{path.stem}{f'-{k}' * (k > 1)}{path.suffix}" for k in count(1))
-    path.rename(folder / next(name for name in names if not os.path.lexists(folder / name)))
+    places = (path.parent / "earlier" / name for name in names)
+    return next(place for place in places if place not in taken and not os.path.lexists(place))
+
+# %% ../../nbs/base/writing.ipynb #9cc89a7b
+_ASIDE = ".cfica-writing-"
+_ABANDONED = 3600  # Seconds. Writing takes a few, so a folder this old is not a live run's.
+
+
+@contextmanager
+def _aside(folder: Path) -> Iterator[Path]:
+    """A hidden folder in `folder`, for the length of a block. Those of killed runs are removed."""
+    for left in folder.glob(_ASIDE + "?" * len(uuid.uuid4().hex)):
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED:
+                shutil.rmtree(left)
+    # Not `tempfile`: on Windows, files keep the private permissions of its folders.
+    aside = folder / f"{_ASIDE}{uuid.uuid4().hex}"
+    try:
+        aside.mkdir(parents=True)
+        yield aside
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _rename_all(moves: Iterable[tuple[Path, Path]]) -> None:
+    """Rename each source to its target, which must be free, in order: all of them, or none."""
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(exist_ok=True)
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.rename(source)
+        raise
+
+
+def _swap(
+    folder: Path, aside: Path, names: Sequence[str], inputs: Sequence[Path]
+) -> dict[str, list[Path]]:
+    """Bring `names` from `aside` into `folder`. Return the other files, by what became of them."""
+    ours = [p for p in _ours(folder) if not any(i.exists() and i.samefile(p) for i in inputs)]
+    # The file system is asked, since to some `Tests.csv` and `tests.csv` are one name.
+    needed = [folder / name for name in names if os.path.lexists(folder / name)]
+    moved: dict[Path, Path] = {}
+    for path in sorted(set(needed) - set(ours)):
+        moved[path] = _in_earlier(path, moved.values())
+    old = [*reversed(ours), *filter(os.path.lexists, [folder / RECORD])]
+    leaving = [(path, aside / "old" / path.name) for path in old]
+    arriving = [(aside / "new" / name, folder / name) for name in [RECORD, *names]]
+    _rename_all([*leaving, *moved.items(), *arriving])
+    others = [p for p in folder.glob("[!.]*") if p.name not in names and p.is_file()]
+    return {
+        "Removed an earlier run's": sorted(p for p in ours if p.name not in names),
+        f"Moved to {folder / 'earlier'}, since outputs needed their names:": list(moved),
+        "Not from this run, and left as they were:": sorted(others),
+    }
 
 
 def write_files(
     folder: Path, files: Mapping[str, str | bytes], inputs: Sequence[Path] = ()
 ) -> list[str]:
-    """Make `files`, by name, the outputs in `folder`. Return notes on what else was there."""
+    """Make `files` the outputs in `folder`, all or none. Return notes on what else was there."""
     check_destination(folder, files, inputs)
     contents = {name: _encoded(content) for name, content in files.items()}
-    ours = {p for p in _ours(folder) if not any(i.exists() and i.samefile(p) for i in inputs)}
-    found = sorted(p for p in folder.glob("[!.]*") if p.name in files or p.is_file())
-    stale = [p for p in found if p in ours and p.name not in files]
-    others = [p for p in found if p not in ours and p.name not in files]
-    moved = [p for p in found if p not in ours and p.name in files]
-    for path in moved:
-        _set_aside(path)
-    for name, content in contents.items():
-        write_file(folder / name, content)
-    for path in stale:
-        path.unlink()
-    record = {name: _digest(content) for name, content in contents.items()}
-    write_file(folder / RECORD, json.dumps(record, indent=1))
-    notes = {
-        "Removed an earlier run's": stale,
-        f"Moved to {folder / 'earlier'}, since outputs needed their names:": moved,
-        "Not from this run, and left as they were:": others,
-    }
+    record = json.dumps({name: _digest(content) for name, content in contents.items()}, indent=1)
+    try:
+        with _aside(folder) as aside:
+            for name, content in {RECORD: _encoded(record), **contents}.items():
+                write_file(aside / "new" / name, content)
+            notes = _swap(folder, aside, list(files), inputs)
+    except OSError as error:
+        culprit = Path(error.filename or folder)
+        shown = folder if _ASIDE in str(culprit) else culprit
+        raise OSError(
+            f"{shown.absolute()}: {error.strerror}. No output was written. Free some space, close "
+            "any program that has the folder's files open, or choose another --out."
+        ) from error
     return [f"{words} {listing(p.name for p in paths)}." for words, paths in notes.items() if paths]
 
 # %% ../../nbs/base/writing.ipynb #256eff90
