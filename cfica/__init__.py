@@ -19,7 +19,7 @@ if _TYPE_CHECKING:
     from cfica._base.hypothesis import SpecificationTest as SpecificationTest
     from cfica._base.summary import Summary as Summary
     from cfica._estimator.model import CFICA as CFICA
-    from cfica._svar.forecasting import Forecast as Forecast
+    from cfica._svar.forecasts import Forecast as Forecast
     from cfica._svar.model import SVAR as SVAR
     from cfica._svar.outputs import Counterfactual as Counterfactual
     from cfica._svar.outputs import HistoricalDecomposition as HistoricalDecomposition
@@ -48,7 +48,7 @@ _HOMES = {
     "Responses": "_svar.outputs",
     "HistoricalDecomposition": "_svar.outputs",
     "Counterfactual": "_svar.outputs",
-    "Forecast": "_svar.forecasting",
+    "Forecast": "_svar.forecasts",
     "Sensitivity": "_svar.sensitivity",
     "HypothesisTest": "_base.hypothesis",
     "SpecificationTest": "_base.hypothesis",

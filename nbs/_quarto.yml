@@ -42,7 +42,7 @@ book:
     - part: "Inference"
       chapters:
         - inference/01_intervals.ipynb
-        - inference/02_dependence.ipynb
+        - inference/02_long_run.ipynb
         - inference/03_independence.ipynb
         - inference/04_gaussianity.ipynb
         - inference/05_wald.ipynb
@@ -50,22 +50,22 @@ book:
         - inference/07_mean.ipynb
         - inference/08_autocorrelation.ipynb
         - inference/09_sphericity.ipynb
-        - restrictions/01_zeros.ipynb
-        - restrictions/02_likelihood.ipynb
-        - restrictions/03_score.ipynb
-        - restrictions/04_summit.ipynb
-        - restrictions/05_zero_tests.ipynb
-        - restrictions/06_robust_set.ipynb
-        - restrictions/07_robust_bands.ipynb
+        - identify/01_zeros.ipynb
+        - identify/02_likelihood.ipynb
+        - identify/03_score.ipynb
+        - identify/04_best_rotation.ipynb
+        - identify/05_zero_tests.ipynb
+        - identify/06_robust_set.ipynb
+        - identify/07_robust_bands.ipynb
     - part: "Use"
       chapters:
         - estimator/01_model.ipynb
         - eeg/01_blinks.ipynb
         - svar/01_model.ipynb
         - svar/02_tutorial.ipynb
-        - svar/03_resampling.ipynb
-        - svar/04_forecasts.ipynb
-        - svar/05_variants.ipynb
+        - var/04_resampling.ipynb
+        - var/05_forecasts.ipynb
+        - svar/03_variants.ipynb
         - tables/01_reading.ipynb
         - commands/01_command_line.ipynb
         - cases/01_blanchard_quah.ipynb
@@ -112,46 +112,46 @@ book:
         - replication/series.ipynb
         - pairwise/blocks.ipynb
         - pairwise/kernels.ipynb
-        - inference/restrictions.ipynb
-        - estimator/cautions.ipynb
-        - estimator/covariance.ipynb
-        - estimator/diagnostics.ipynb
-        - estimator/findings.ipynb
-        - estimator/fit_tests.ipynb
+        - inference/nulls.ipynb
+        - methods/cautions.ipynb
+        - methods/covariance.ipynb
+        - estimator/plots.ipynb
+        - methods/findings.ipynb
+        - methods/fit_tests.ipynb
         - estimator/inference.ipynb
-        - estimator/solution.ipynb
+        - methods/solution.ipynb
         - estimator/uncertainty.ipynb
         - eeg/package.ipynb
     - part: "Plumbing of the SVAR"
       chapters:
-        - restrictions/conditions.ipynb
-        - restrictions/errors.ipynb
-        - restrictions/fitting.ipynb
+        - identify/conditions.ipynb
+        - identify/errors.ipynb
+        - identify/fitting.ipynb
         - svar/bands.ipynb
-        - svar/calendars.ipynb
+        - dates/calendars.ipynb
         - svar/estimation.ipynb
         - svar/findings.ipynb
         - svar/fitted.ipynb
-        - svar/forecasting.ipynb
+        - svar/forecasts.ipynb
         - svar/horizons.ipynb
         - svar/impact_tests.ipynb
-        - svar/imposed.ipynb
+        - identify/imposed.ipynb
         - svar/limits.ipynb
         - svar/model_tests.ipynb
         - svar/outputs.ipynb
         - svar/paths.ipynb
         - svar/plots.ipynb
-        - svar/reduced_form.ipynb
+        - var/reduced_form.ipynb
         - svar/restriction_tests.ipynb
         - svar/results.ipynb
         - svar/robust.ipynb
-        - svar/scenarios.ipynb
+        - var/future.ipynb
         - svar/sensitivity.ipynb
-        - svar/shock_labels.ipynb
-        - svar/signs.ipynb
+        - identify/shock_labels.ipynb
+        - identify/signs.ipynb
         - svar/summary.ipynb
-        - svar/time_index.ipynb
-        - svar/timeseries.ipynb
+        - dates/time_index.ipynb
+        - var/sample.ipynb
     - part: "Plumbing of files and commands"
       chapters:
         - tables/across.ipynb

@@ -15,7 +15,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cfica import CFICA
 from cfica._base.types import Fit
-from cfica._estimator import solution
+from cfica._methods import solution
 from cfica.theory._identification import amari_error, normalize
 
 THETA = np.array([[1.0, 0.5, -0.2], [0.3, 1.0, 0.6], [-0.4, 0.2, 1.0]])

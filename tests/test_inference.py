@@ -13,8 +13,8 @@ from sklearn.exceptions import NotFittedError
 
 from cfica import CFICA
 from cfica._base.checks import InferenceWarning
-from cfica._inference.dependence import bootstrap_draws
 from cfica._inference.independence import measure_dependence
+from cfica._inference.long_run import bootstrap_draws
 from cfica._studies.calibration_designs import MIXING
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -140,7 +140,7 @@ def test_asking_for_inference_never_changes_the_fit():
 def test_a_long_sample_that_is_thinned_gives_the_same_covariance(monkeypatch):
     ica = CFICA().fit(np.random.default_rng(0).laplace(size=(9000, 3)))
     whole = ica.standard_errors()
-    monkeypatch.setattr("cfica._estimator.covariance.MOST_ROWS", 4500)
+    monkeypatch.setattr("cfica._methods.covariance.MOST_ROWS", 4500)
     assert np.median(ica.standard_errors() / whole) == pytest.approx(1, abs=0.2)
 
 

@@ -5,7 +5,7 @@ import re
 from book import ROOT
 
 from cfica._base.checks import MOST_SOURCES
-from cfica._estimator.cautions import MOST_VARIABLES
+from cfica._methods.cautions import MOST_VARIABLES
 from cfica._studies.results import quoted, results, span
 
 README = ROOT / "README.md"

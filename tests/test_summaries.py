@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from cfica import CFICA, SVAR, InferenceWarning, Summary
-from cfica._estimator import cautions
+from cfica._methods import cautions
 from cfica._studies.volatility_designs import DESIGNS, draw
 from cfica._svar import robust
 

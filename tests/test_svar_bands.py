@@ -17,7 +17,7 @@ from cfica._base.parallel import on_cluster
 from cfica._studies.band_study import Cell, run_study, simulate
 from cfica._studies.volatility_designs import Design, draw
 from cfica._svar.bands import BandOptions, parameter_draws
-from cfica._svar.resampling import Blocks
+from cfica._var.resampling import Blocks
 
 DATA = economy()
 EVERYTHING = {"draws": 60, "bootstrap": "block", "bias_correction": True, "random_state": 5}

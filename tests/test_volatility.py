@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cfica import CFICA, InferenceWarning
-from cfica._estimator.covariance import CovarianceOptions, estimate_covariance, estimate_errors
-from cfica._inference.dependence import size_covariance
+from cfica._inference.long_run import size_covariance
+from cfica._methods.covariance import CovarianceOptions, estimate_covariance, estimate_errors
 from cfica._studies.volatility_designs import DESIGNS, Design, draw
 from cfica._studies.volatility_study import Cell, run_study
 from cfica._volatility.scales import estimate_scales, smooth

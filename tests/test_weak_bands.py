@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from svar_examples import IMPACT, LAGS, VARIABLES, economy
 
 from cfica import SVAR, InferenceWarning
-from cfica._svar.signs import read_signs
+from cfica._identify.signs import read_signs
 from cfica._var.dynamics import responses
 
 pytestmark = pytest.mark.filterwarnings("ignore::cfica.InferenceWarning")

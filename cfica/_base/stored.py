@@ -22,14 +22,26 @@ MOVED = {
     "_plumbing.hypothesis": dict.fromkeys(
         ["HypothesisTest", "IdentificationTest", "SpecificationTest"], "_base.hypothesis"
     ),
-    "_plumbing.reduced_form": {"ReducedForm": "_svar.reduced_form"},
-    "_plumbing.shock_labels": {"Labels": "_svar.shock_labels"},
-    "_plumbing.solution": {"Solution": "_estimator.solution"},
+    "_plumbing.reduced_form": {"ReducedForm": "_var.reduced_form"},
+    "_plumbing.shock_labels": {"Labels": "_identify.shock_labels"},
+    "_plumbing.solution": {"Solution": "_methods.solution"},
     "_plumbing.summary": {"Summary": "_base.summary"},
     "_plumbing.svar_outputs": dict.fromkeys(
         ["Counterfactual", "HistoricalDecomposition", "Responses"], "_svar.outputs"
     ),
-    "_plumbing.timeseries": {"Sample": "_svar.timeseries"},
+    "_plumbing.timeseries": {"Sample": "_var.sample"},
+    "_estimator.solution": {"Solution": "_methods.solution"},
+    "_restrictions": {},
+    "_restrictions.fitting": dict.fromkeys(
+        ["Problem", "RestrictedFit", "Restrictions"], "_identify.fitting"
+    ),
+    "_restrictions.likelihood": {"Likelihood": "_identify.likelihood"},
+    "_restrictions.zeros": {"Zeros": "_identify.zeros"},
+    "_svar.forecasting": {"Forecast": "_svar.forecasts"},
+    "_svar.imposed": {"Imposed": "_identify.imposed"},
+    "_svar.reduced_form": {"ReducedForm": "_var.reduced_form"},
+    "_svar.shock_labels": {"Labels": "_identify.shock_labels"},
+    "_svar.timeseries": {"Sample": "_var.sample"},
 }
 
 

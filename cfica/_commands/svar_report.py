@@ -15,8 +15,8 @@ from .._base.summary import tests_table
 from .._base.writing import to_csv
 from . import svar_findings as words
 from .report import Report, tests_frame
-from .._estimator.findings import Assessment
-from .._estimator.fit_tests import LEVEL
+from .._methods.findings import Assessment
+from .._methods.fit_tests import LEVEL
 from .._svar.outputs import Responses, band_text
 from .._svar.results import SVARResults
 

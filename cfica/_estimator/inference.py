@@ -15,12 +15,12 @@ from .._base.checks import check_level, warn
 from .._base.hypothesis import IdentificationTest, SpecificationTest, format_pvalue
 from .._base.summary import Summary, moments_table, tests_table
 from .._base.types import Array
-from .cautions import cautions
-from .covariance import CovarianceOptions, estimate_errors
-from .findings import Assessment, assess
-from .fit_tests import LEVEL, FitTests
 from .uncertainty import Intervals, Labelled, Wald
-from .._inference.restrictions import position
+from .._inference.nulls import position
+from .._methods.cautions import cautions
+from .._methods.covariance import CovarianceOptions, estimate_errors
+from .._methods.findings import Assessment, assess
+from .._methods.fit_tests import LEVEL, FitTests
 from .._volatility.scales import estimate_scales
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Plots(Labelled):
         >>> len(ica.plot_diagnostics().axes)
         4
         """
-        from cfica._estimator.diagnostics import diagnostic_figure
+        from cfica._estimator.plots import diagnostic_figure
 
         chosen, names = self._chosen(sources)
         return diagnostic_figure(self._solution.sources[:, chosen], names)
@@ -176,7 +176,7 @@ class Plots(Labelled):
         >>> len(ica.plot_volatility().axes)
         2
         """
-        from cfica._estimator.diagnostics import volatility_figure
+        from cfica._estimator.plots import volatility_figure
 
         chosen, names = self._chosen(sources)
         e, used = self._solution.sources[:, chosen], self._solution.method == "volatility"

@@ -26,9 +26,9 @@ from cfica._base.checks import (
     warn,
 )
 from .._base.types import Array, IntArray
-from .cautions import warn_of_shared_volatility
 from .inference import Inference
-from .solution import METHODS, leading_axes, solve
+from .._methods.cautions import warn_of_shared_volatility
+from .._methods.solution import METHODS, leading_axes, solve
 from .._volatility.scales import check_regimes
 
 _UNUSED_BY = {"n_starts": ("pairwise", "volatility"), "alpha": ("unweighted",)}

@@ -14,12 +14,12 @@ from sklearn.utils.validation import check_is_fitted
 from .._base.checks import check_level, warn
 from .._base.hypothesis import HypothesisTest
 from .._base.types import Array
-from .cautions import cautions
-from .covariance import CovarianceOptions, estimate_covariance, estimate_errors
-from .fit_tests import Words
-from .solution import Solution
 from .._inference.intervals import Scale
 from .._inference.wald import wald_test
+from .._methods.cautions import cautions
+from .._methods.covariance import CovarianceOptions, estimate_covariance, estimate_errors
+from .._methods.fit_tests import Words
+from .._methods.solution import Solution
 
 # %% ../../nbs/estimator/uncertainty.ipynb #33086685
 class Labelled:

@@ -15,7 +15,7 @@ from .._base.checks import check_choice
 from .._base.hypothesis import HypothesisTest
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
-from cfica._inference.restrictions import (
+from cfica._inference.nulls import (
     TRIANGLES,
     check_form,
     check_possible,

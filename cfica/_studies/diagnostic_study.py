@@ -20,10 +20,10 @@ from scipy.special import chdtrc
 from .._base.parallel import run_tasks
 from .._base.types import Array
 from .._base.writing import write_csv
-from .._estimator.findings import MISSPECIFIED, dependence
 from .._inference.autocorrelation import portmanteau
 from .._inference.gaussianity import gaussian_pairs
 from .._inference.heteroskedasticity import share_volatility
+from .._methods.findings import MISSPECIFIED, dependence
 from .volatility_designs import DESIGNS, PROCESSES, Design, draw
 from .._svar.model import SVAR
 from .._var.dynamics import least_squares, regressors

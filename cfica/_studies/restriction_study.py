@@ -18,7 +18,7 @@ import pandas as pd
 from .._base.parallel import run_tasks
 from .._base.types import Array
 from .._base.writing import write_csv
-from .._restrictions.zeros import long_run_multiplier
+from .._identify.zeros import long_run_multiplier
 from .calibration_designs import LAWS
 from .volatility_designs import BURN_IN, FAMILIES, PROCESSES
 from .._svar.model import SVAR

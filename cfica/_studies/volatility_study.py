@@ -17,10 +17,10 @@ import pandas as pd
 
 from .._base.parallel import run_tasks
 from .._base.writing import write_csv
-from .._estimator.covariance import CovarianceOptions, estimate_covariance
 from .._estimator.model import CFICA
-from .._estimator.solution import Solution
 from .._inference.wald import wald_test
+from .._methods.covariance import CovarianceOptions, estimate_covariance
+from .._methods.solution import Solution
 from .likelihoods import fit_likelihood
 from .volatility_designs import DESIGNS, Draw, draw
 from .._svar.model import SVAR

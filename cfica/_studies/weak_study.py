@@ -25,8 +25,8 @@ import pandas as pd
 from .._base.parallel import run_tasks
 from .._base.types import Array
 from .._base.writing import write_csv
-from .._restrictions.score import turn
-from .._restrictions.zeros import long_run_multiplier
+from .._identify.score import turn
+from .._identify.zeros import long_run_multiplier
 from .volatility_designs import BURN_IN, FAMILIES, PROCESSES, coefficients
 from .._svar.bands import BandOptions
 from .._svar.model import SVAR

@@ -15,7 +15,6 @@ import numpy as np
 from .._base.checks import check_choice, check_count, check_level, warn
 from .._base.types import Array
 from .fitted import Fitted
-from .resampling import Blocks, choose_scheme, default_block_length
 from cfica._var.bootstrap import (
     Draws,
     Redraw,
@@ -25,6 +24,7 @@ from cfica._var.bootstrap import (
     shocks_of,
     simultaneous_band,
 )
+from .._var.resampling import Blocks, choose_scheme, default_block_length
 
 BANDS = {"pointwise": pointwise_band, "simultaneous": simultaneous_band}
 

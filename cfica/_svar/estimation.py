@@ -16,13 +16,13 @@ from .._base.checks import warn
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
 from .._estimator.model import CFICA
+from .._identify.fitting import Problem, RestrictedFit, Restrictions, restrict
+from .._identify.imposed import Imposed, restricted_labels, standardised_lags, with_unidentified
+from .._identify.shock_labels import Labels, default_labels
 from .._inference.heteroskedasticity import choose_method
-from .._restrictions.fitting import Problem, RestrictedFit, Restrictions, restrict
-from .imposed import Imposed, restricted_labels, standardised_lags, with_unidentified
-from .reduced_form import ReducedForm
-from .shock_labels import Labels, default_labels
 from .._var.dynamics import regressors
 from .._var.labels import unit_variance
+from .._var.reduced_form import ReducedForm
 
 # %% ../../nbs/svar/estimation.ipynb #bb6b3c4c
 RESTRICTABLE = ("auto", "pairwise", "volatility", "covariance")

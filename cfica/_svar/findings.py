@@ -6,8 +6,8 @@ __all__ = ['Findings']
 # %% ../../nbs/svar/findings.ipynb #0d853978
 from .._base.hypothesis import HypothesisTest, IdentificationTest, state_pvalue
 from .._base.text import listing
-from .._estimator.findings import INDEPENDENT, Assessment, Finding, assess
-from .._estimator.fit_tests import LEVEL
+from .._methods.findings import INDEPENDENT, Assessment, Finding, assess
+from .._methods.fit_tests import LEVEL
 from .model_tests import ModelTests
 from .restriction_tests import RestrictionTests
 

@@ -13,14 +13,14 @@ from scipy.optimize import linear_sum_assignment
 
 from .._base.types import Array, BoolArray, IntArray
 from .._estimator.model import CFICA
-from .._restrictions.errors import covariance
-from .._restrictions.fitting import RestrictedFit, redraw
-from .._restrictions.zeros import Zeros
+from .._identify.errors import covariance
+from .._identify.fitting import RestrictedFit, redraw
+from .._identify.shock_labels import Labels
+from .._identify.zeros import Zeros
 from .estimation import Request, in_units, restricted, shortfall, unrestricted
-from .reduced_form import ReducedForm
-from .shock_labels import Labels
 from .._var.dynamics import largest_root, regressors
 from .._var.labels import scale_jacobian, shock_sizes, unit_variance
+from .._var.reduced_form import ReducedForm
 
 Results = TypeVar("Results", bound="State")
 

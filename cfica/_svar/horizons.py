@@ -12,16 +12,16 @@ import pandas as pd
 
 from .._base.checks import check_choice, check_count
 from .._base.types import Array
-from .._estimator.solution import METHODS
+from .._methods.solution import METHODS
 from .bands import BandOptions, band_fields, band_options
 from .fitted import Fitted
 from .limits import check_limits
 from .outputs import Responses
 from .robust import robust_responses
 from .sensitivity import Sensitivity, compare
-from .timeseries import positions
 from .variants import default_lags, other_methods, variants
 from .._var.dynamics import responses, variance_shares
+from .._var.sample import positions
 
 # %% ../../nbs/svar/horizons.ipynb #d98443c1
 def _trace(horizon: int, cumulated: list[int], A: Array, Theta: Array) -> Array:

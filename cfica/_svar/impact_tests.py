@@ -15,16 +15,16 @@ from .._base.checks import check_choice
 from .._base.hypothesis import HypothesisTest
 from .._base.text import listing
 from .._base.types import Array, BoolArray
-from .._inference.restrictions import TRIANGLES, check_form, zero_mask
+from .._identify.best_rotation import Summit, find_summit, nearest_columns
+from .._identify.conditions import Conditions, instrument_conditions, zero_conditions
+from .._identify.score import Whitened, whitened
+from .._identify.zero_tests import statistic_at, zeros_statistic
+from .._identify.zeros import Zeros, contradiction, filled
+from .._inference.nulls import TRIANGLES, check_form, zero_mask
 from .._inference.wald import wald_test
-from .._restrictions.conditions import Conditions, instrument_conditions, zero_conditions
-from .._restrictions.score import Whitened, whitened
-from .._restrictions.summit import Summit, find_summit, nearest_columns
-from .._restrictions.zero_tests import statistic_at, zeros_statistic
-from .._restrictions.zeros import Zeros, contradiction, filled
 from .fitted import Fitted
-from .timeseries import positions
 from .._var.dynamics import largest_root, regressors
+from .._var.sample import positions
 
 # %% ../../nbs/svar/impact_tests.ipynb #6c3fe8ea
 def conditions_for(

@@ -8,14 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 from .._base.checks import check_choice, warn
-from .._estimator.solution import METHODS
+from .._identify.imposed import read_regimes, read_restrictions
+from .._methods.solution import METHODS
 from .estimation import Request, restricted, telling_columns, unrestricted
-from .imposed import read_regimes, read_restrictions
-from .reduced_form import fit_reduced_form, model_inputs
 from .results import SVARResults
-from .timeseries import check_sample
 from .._var.dynamics import largest_root
 from .._var.labels import NORMALIZATIONS
+from .._var.reduced_form import fit_reduced_form, model_inputs
+from .._var.sample import check_sample
 
 # %% ../../nbs/svar/01_model.ipynb #a4bdb030
 def _check_options(method: str, normalization: str, cov_type: str, tuning: dict[str, Any]) -> None:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._base.checks import check_count
 from .._base.hypothesis import HypothesisTest, IdentificationTest, SpecificationTest
-from .._estimator.fit_tests import FitTests, Words
 from .._inference.autocorrelation import portmanteau
+from .._methods.fit_tests import FitTests, Words
 from .fitted import Fitted
 from .._var.dynamics import regressors
 from .._volatility.scales import estimate_scales
@@ -175,7 +175,7 @@ class Volatility(Fitted):
         >>> len(res.plot_volatility().axes)
         2
         """
-        from cfica._estimator.diagnostics import draw_volatility
+        from cfica._estimator.plots import draw_volatility
         from cfica._svar.plots import _dated_panels
 
         figure, axes, time = _dated_panels(self._form.dates, list(self._labels.names))

@@ -13,11 +13,11 @@ from .._base.checks import check_count, warn
 from .._base.text import listing
 from .bands import band_options
 from .fitted import Fitted
-from .forecasting import Forecast, make_forecast
+from .forecasts import Forecast, make_forecast
 from .limits import check_limits
 from .outputs import Counterfactual, HistoricalDecomposition
-from .timeseries import positions, rows_between
 from .._var.dynamics import baseline, contributions, forcing_of
+from .._var.sample import positions, rows_between
 
 # %% ../../nbs/svar/paths.ipynb #9cc435ad
 class History(Fitted):

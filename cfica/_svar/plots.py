@@ -20,7 +20,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from .._base.figure import ShownFigure
 from .._base.text import one_line, plot_text
 from .._base.types import Array
-from .calendars import calendar
+from .._dates.calendars import calendar
 
 _INK, _BAND, _ACCENT = "#14375a", "#b9cde0", "#D55E00"
 # Okabe and Ito's colours, ordered so that neighbours differ in lightness too.

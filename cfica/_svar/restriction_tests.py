@@ -13,12 +13,12 @@ from .._base.checks import warn
 from .._base.hypothesis import HypothesisTest
 from .._base.text import listing
 from .._base.types import Array
-from .._restrictions.errors import exogeneity, overidentification
-from .._restrictions.fitting import Problem, Restrictions
-from .._restrictions.zeros import WEAK_F, Zeros, filled, first_stage
+from .._identify.errors import exogeneity, overidentification
+from .._identify.fitting import Problem, Restrictions
+from .._identify.imposed import check_instruments, read_instrument, zero_texts
+from .._identify.zeros import WEAK_F, Zeros, filled, first_stage
 from .estimation import pose
 from .fitted import Fitted
-from .imposed import check_instruments, read_instrument, zero_texts
 
 # %% ../../nbs/svar/restriction_tests.ipynb #c77fb1f1
 def _weak_text(shock: Any, variable: Any, F: float) -> str:

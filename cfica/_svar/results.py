@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from .._base.checks import warn
 from .._base.summary import Summary, moments_table, tests_table
-from .._estimator.findings import Assessment, Finding
-from .._estimator.fit_tests import LEVEL
 from .._estimator.inference import COVARIANCES
+from .._identify.shock_labels import labelled_by_signs, relabelled
+from .._methods.findings import Assessment, Finding
+from .._methods.fit_tests import LEVEL
 from .estimation import shortfall
 from .findings import Findings
 from .fitted import Fitted
@@ -19,7 +20,6 @@ from .horizons import Horizons
 from .impact_tests import ImpactTests
 from .model_tests import Volatility
 from .paths import Paths
-from .shock_labels import labelled_by_signs, relabelled
 from .summary import cautions, first_stage_table, impact_table, model_facts
 
 # %% ../../nbs/svar/results.ipynb #eea9f417

@@ -16,19 +16,19 @@ from .._base.checks import warn
 from .._base.parallel import seeds
 from .._base.text import listing
 from .._base.types import Array, IntArray
-from .._estimator.cautions import MOST_VARIABLES
-from .._restrictions.conditions import instrument_conditions, projected
-from .._restrictions.robust_bands import ReducedDraws, robust_band
-from .._restrictions.robust_set import RotationSet, Signs, labeller
-from .._restrictions.score import Whitened, whitened
-from .._restrictions.summit import nearest_rotation
-from .._restrictions.zeros import long_run_multiplier
+from .._identify.best_rotation import nearest_rotation
+from .._identify.conditions import instrument_conditions, projected
+from .._identify.robust_bands import ReducedDraws, robust_band
+from .._identify.robust_set import RotationSet, Signs, labeller
+from .._identify.score import Whitened, whitened
+from .._identify.shock_labels import Labels, named
+from .._identify.signs import SignPattern, read_signs
+from .._identify.zeros import long_run_multiplier
+from .._methods.cautions import MOST_VARIABLES
 from .bands import BANDS, BandOptions, bootstrap_name, parameter_draws
 from .fitted import Fitted
 from .impact_tests import conditions_for, instrument_series, summit_of, unlabelled
 from .outputs import Responses
-from .shock_labels import Labels, named
-from .signs import SignPattern, read_signs
 from .._var.dynamics import regressors, responses
 from .._var.labels import shock_sizes
 
