@@ -90,7 +90,7 @@ def constrained_step(F: Array, H: Array, R: Array, miss: Array) -> Array:
     return forced + (F - forced @ H) @ axes / np.maximum(np.abs(curvatures), ROUNDING) @ axes.T
 
 # %% ../../nbs/identify/02_likelihood.ipynb #d303b4ef
-LONGEST_STEP = 0.3  # In radians, roughly. The likelihood's summits are a quarter turn apart.
+LONGEST_STEP = 0.3  # In radians, roughly. The likelihood's maxima are a quarter turn apart.
 TOLERANCE = 1e-4  # In standard errors.
 MOST_STEPS = 100  # A fit takes fewer than ten, unless the data are far from the restrictions.
 

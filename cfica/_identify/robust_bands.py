@@ -12,12 +12,12 @@ import numpy as np
 from .._base.types import Array, IntArray
 from .conditions import Conditions, projected
 from .robust_set import RotationSet, batches, extremes
-from .score import Scores, pairs
+from .score import RotationScores, pairs
 
 Band = Callable[[Array], tuple[Array, Array]]
 
 # %% ../../nbs/identify/07_robust_bands.ipynb #2a4b20ef
-def stiffness(scores: Scores) -> Array:
+def stiffness(scores: RotationScores) -> Array:
     """[rotation, i, j]: k_ij of @eq-error-shares, kept a little above zero."""
     e, T = scores.e, scores.e.shape[2]
     own = np.mean(scores.g * e, axis=2)
@@ -62,14 +62,14 @@ def robust_band(
     """
 
     def ends(Q: Array, usage: Array, horizons: IntArray | slice) -> tuple[Array, Array]:
-        M = draws.impacts(Q, stiffness(rotations.summit.data.at(Q)), rotations.held)
+        M = draws.impacts(Q, stiffness(rotations.best.data.at(Q)), rotations.held)
         drawn = draws.paths[:, horizons, None] @ normalised(M)[:, None]
         (lower, upper), middle = band(drawn), np.median(drawn, axis=0)
         left = np.sqrt(1 - usage)[:, None, None]
         return middle + left * (lower - middle), middle + left * (upper - middle)
 
     some = np.unique(np.geomspace(1, len(paths), 10).round().astype(int)) - 1
-    lower, upper = ends(rotations.label(rotations.summit.Q[None])[0], np.zeros(1), some)
+    lower, upper = ends(rotations.label(rotations.best.Q[None])[0], np.zeros(1), some)
     widths = (upper - lower).ravel() / 2
 
     def reach(Q: Array, usage: Array) -> Array:

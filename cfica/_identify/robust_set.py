@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from .._base.types import Array, BoolArray, IntArray
-from .best_rotation import Summit
+from .best_rotation import BestRotation
 from .conditions import Conditions, projected
 from .score import pairs, rotation_score, turn
 
@@ -52,14 +52,14 @@ class Labeller:
     estimate: Array
     signs: Signs
     pinned: BoolArray
-    summit: Array
+    best: Array
     alike: BoolArray  # [shock, shock]: under the same imposed restrictions.
     apart: BoolArray  # [shock, shock]: told apart. On the diagonal: told from its own opposite.
 
     def __call__(self, Q: Array) -> tuple[Array, Array]:
         """The rotations as labelled by @eq-robust-labels, and what is left of their violations."""
         n, every, both = len(self.estimate), np.arange(len(Q))[:, None], np.array([1.0, -1.0])
-        shocks, cosines = np.arange(n), self.summit.T @ Q
+        shocks, cosines = np.arange(n), self.best.T @ Q
         home = np.abs(cosines).argmax(axis=1)[:, None]
         flipped = np.take_along_axis(cosines, home, axis=1)[..., None] * both < 0
         moved = (home != shocks[:, None])[..., None] | flipped
@@ -90,7 +90,7 @@ def batches(count: int, size: int) -> list[slice]:
 class RotationSet:
     """The labelled rotations that meet the `held` conditions, and whose `usage` is at most one."""
 
-    summit: Summit
+    best: BestRotation
     held: Conditions
     label: Labeller
     level: float
@@ -98,40 +98,40 @@ class RotationSet:
     @cached_property
     def df(self) -> int:
         """The number of angles that the conditions leave free."""
-        return free_directions(self.summit.Q, self.held).shape[1]
+        return free_directions(self.best.Q, self.held).shape[1]
 
     def statistic(self, Q: Array) -> Array:
         """@eq-set-statistic for each rotation."""
-        scores = self.summit.data.at(Q)
-        score, V = rotation_score(scores, self.summit.independent)
+        scores = self.best.data.at(Q)
+        score, V = rotation_score(scores, self.best.independent)
         if len(self.held):
             F = np.linalg.svd(self.held.gaps(Q)[1])[2][:, V.shape[1] - self.df :]
             score, V = (F @ score[..., None])[..., 0], F @ V @ F.swapaxes(1, 2)
         solved = np.linalg.solve(V + 1e-12 * np.eye(self.df), score[..., None])[..., 0]
-        evidence = self.summit.evidence(scores, max(self.df, 1), self.summit.penalty)
+        evidence = self.best.evidence(scores, max(self.df, 1), self.best.penalty)
         return np.maximum(scores.e.shape[2] * np.sum(score * solved, axis=1), evidence)
 
     def usage(self, Q: Array) -> tuple[Array, Array]:
         """The rotations once they are restricted and labelled, and the u of @eq-usage for each."""
         Q, violation = self.label(projected(Q, self.held))
-        misses, least = (np.sum(self.held.gaps(R)[0] ** 2, axis=-1) for R in (Q, self.summit.Q))
-        parts = batches(len(Q), self.summit.data.z.size)
+        misses, least = (np.sum(self.held.gaps(R)[0] ** 2, axis=-1) for R in (Q, self.best.Q))
+        parts = batches(len(Q), self.best.data.z.size)
         found = np.concatenate([self.statistic(Q[part]) for part in parts])
         critical = chdtri(max(self.df, 1), 1 - self.level)
         return Q, found / critical + violation + BARRED * (misses > 1.05 * least + 1e-10)
 
 
 def labeller(
-    summit: Summit, held: Conditions, estimate: Array, signs: Signs, pinned: BoolArray
+    best: BestRotation, held: Conditions, estimate: Array, signs: Signs, pinned: BoolArray
 ) -> Labeller:
     """Shocks are told apart at the 1% level. So are those that the conditions do not let turn."""
     n = len(estimate)
-    apart, turns = summit.separation() > chdtri(1, 0.01), np.zeros((n, n))
-    turns[pairs(n)] = np.abs(free_directions(summit.Q, held)).sum(axis=1)
+    apart, turns = best.separation() > chdtri(1, 0.01), np.zeros((n, n))
+    turns[pairs(n)] = np.abs(free_directions(best.Q, held)).sum(axis=1)
     apart |= turns + turns.T < 1e-3
     np.fill_diagonal(apart, apart.all(axis=1))
     alike = held.alike()
-    return Labeller(estimate, signs, pinned | (alike.sum(axis=1) == 1), summit.Q, alike, apart)
+    return Labeller(estimate, signs, pinned | (alike.sum(axis=1) == 1), best.Q, alike, apart)
 
 # %% ../../nbs/identify/06_robust_set.ipynb #53547967
 def random_rotations(n: int, count: int, rng: np.random.Generator) -> Array:
@@ -147,11 +147,11 @@ def extremes(
     rotations: RotationSet, reach: Reach, rng: np.random.Generator, effort: int = 1
 ) -> tuple[Array, Array]:
     """The members that maximise each column of `reach(Q, usage)`, and their usage. May be empty."""
-    summit, d = rotations.summit, max(rotations.df, 1)
-    n, T = summit.data.z.shape
-    information = np.diag(rotation_score(summit.data.at(summit.Q[None]), False)[1][0])
+    best, d = rotations.best, max(rotations.df, 1)
+    n, T = best.data.z.shape
+    information = np.diag(rotation_score(best.data.at(best.Q[None]), False)[1][0])
     errors, size = 1 / np.sqrt(T * information + 9), 12 * d * n * effort
-    Q, usage = rotations.usage(summit.Q[None])
+    Q, usage = rotations.usage(best.Q[None])
     usage = rotations.label(Q)[1]  # The data never reject the rotation that fits them best.
     for _ in range(4 + d):
         lengths = np.exp(rng.uniform(np.log(0.1), np.log(3), size=(size, 1)))

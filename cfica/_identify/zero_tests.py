@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
-from .best_rotation import Summit, climb, nearest_columns, starts_around
+from .best_rotation import BestRotation, climb, nearest_columns, starts_around
 from .conditions import Conditions, projected
-from .score import Scores
+from .score import RotationScores
 
 # %% ../../nbs/identify/05_zero_tests.ipynb #8d654dcf
 class Moments(NamedTuple):
@@ -27,7 +27,7 @@ class Moments(NamedTuple):
         return Moments(self.y[:k], self.J[:k], self.V[:k, :k], self.terms[:k])
 
 
-def moments(scores: Scores, Q: Array, conditions: Conditions, independent: bool) -> Moments:
+def moments(scores: RotationScores, Q: Array, conditions: Conditions, independent: bool) -> Moments:
     """The moments at one rotation: the scores first, then the conditions' gaps."""
     e, g, slope = scores.e[0], scores.g[0], scores.slope[0]
     n, T = e.shape
@@ -62,7 +62,7 @@ def unexplained(found: Moments) -> tuple[float, Array]:
 
 
 def score_statistic(
-    scores: Scores, Q: Array, tested: Conditions, held: Conditions, independent: bool
+    scores: RotationScores, Q: Array, tested: Conditions, held: Conditions, independent: bool
 ) -> float:
     """What the `tested` conditions add to @eq-c-alpha, with the correction @eq-leverage-spread."""
     r, independent = len(tested), independent and not held.on_shock.any()
@@ -76,37 +76,37 @@ def score_statistic(
 
 # %% ../../nbs/identify/05_zero_tests.ipynb #6fb594e8
 def statistic_at(
-    summit: Summit, Q: Array, tested: Conditions, held: Conditions, penalty: float = 0.0
+    best: BestRotation, Q: Array, tested: Conditions, held: Conditions, penalty: float = 0.0
 ) -> float:
     """@eq-zero-statistic at a rotation that meets the `held` and `tested` conditions."""
-    scores = summit.data.at(Q[None])
-    score = score_statistic(scores, Q, tested, held, summit.independent)
-    return max(score, float(summit.evidence(scores, len(tested), penalty)[0]))
+    scores = best.data.at(Q[None])
+    score = score_statistic(scores, Q, tested, held, best.independent)
+    return max(score, float(best.evidence(scores, len(tested), penalty)[0]))
 
 
-def felt_errors(summit: Summit, tested: Conditions, separation: Array) -> Conditions:
+def felt_errors(best: BestRotation, tested: Conditions, separation: Array) -> Conditions:
     """The conditions with the share @eq-felt-error of their errors, if a rotation can meet them."""
-    if np.abs(tested.gaps(projected(summit.Q, tested))[0]).max() > 1e-6:
+    if np.abs(tested.gaps(projected(best.Q, tested))[0]).max() > 1e-6:
         return tested
     firmness = np.maximum(separation, 0) / (np.maximum(separation, 0) + 2)
-    loads = (tested.v @ summit.Q) ** 2 * (tested.shock[:, None] != np.arange(len(summit.Q)))
+    loads = (tested.v @ best.Q) ** 2 * (tested.shock[:, None] != np.arange(len(best.Q)))
     share = np.sum(loads * firmness[tested.shock], axis=1) / (loads.sum(axis=1) + 1e-12)
     # A condition with next to no error is better solved as an exact one.
     return replace(tested, noise=tested.noise * np.sqrt(share * (share > 0.1))[:, None, None])
 
 
-def zeros_statistic(summit: Summit, tested: Conditions, held: Conditions) -> float:
-    """The statistic for conditions on shocks that are labelled as the summit's."""
-    separation, shocks, sought = summit.separation(), tested.shock, tested
+def zeros_statistic(best: BestRotation, tested: Conditions, held: Conditions) -> float:
+    """The statistic for conditions on shocks that are labelled as in the best rotation."""
+    separation, shocks, sought = best.separation(), tested.shock, tested
     if not len(held) and not tested.exact.all():
-        sought = felt_errors(summit, tested, separation)
+        sought = felt_errors(best, tested, separation)
         tested = replace(tested, noise=tested.noise * ~sought.exact[:, None, None])
-    peaks = climb(summit.data, starts_around(summit.Q, 4, 0.4), held + sought)
+    peaks = climb(best.data, starts_around(best.Q, 4, 0.4), held + sought)
     separation[(held + tested).alike()] = 0
     barriers = np.array(
-        [separation[shocks, nearest_columns(summit.Q, Q)[shocks]].max() for Q in peaks.Q]
+        [separation[shocks, nearest_columns(best.Q, Q)[shocks]].max() for Q in peaks.Q]
     )
     heights = peaks.scores.likelihood.sum(axis=1) - peaks.penalty
-    best = np.argmax(np.minimum(heights, summit.likelihood.sum() - summit.penalty - barriers / 2))
-    found = statistic_at(summit, peaks.Q[best], tested, held, peaks.penalty[best])
-    return max(found, barriers[best])
+    k = np.argmax(np.minimum(heights, best.likelihood.sum() - best.penalty - barriers / 2))
+    found = statistic_at(best, peaks.Q[k], tested, held, peaks.penalty[k])
+    return max(found, barriers[k])

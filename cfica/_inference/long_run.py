@@ -16,7 +16,7 @@ from scipy.special import exprel, ndtri, stdtrit
 from .._base.types import Array, IntArray
 from cfica._inference.intervals import (
     FOLDS,
-    Blocks,
+    PairCovariance,
     Scores,
     pair_coefficients,
     product_moments,
@@ -111,7 +111,7 @@ def corrected_moments(scores: Scores, lags: float | None, w: Array | None) -> tu
 
 def error_covariance(
     scores: Scores, lags: float | None = 0, regressors: Array | None = None
-) -> Blocks:
+) -> PairCovariance:
     """The covariance of D, with `lags` as in `kernel_sums`, after a first step on `regressors`."""
     coefficients, terms, w = pair_coefficients(scores), scores, None
     if regressors is not None and (basis := whitened_regressors(regressors)).size:

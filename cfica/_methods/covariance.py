@@ -13,7 +13,7 @@ from .._base.checks import as_generator, check_choice, check_count, check_number
 from .._base.types import Array, BoolArray
 from cfica._inference.intervals import (
     LATTICE_FLOOR,
-    Blocks,
+    PairCovariance,
     Scale,
     cross_fit,
     curved,
@@ -107,7 +107,7 @@ HALF_THE_ROWS_PAST = 64  # Sources.
 
 def _pairwise_errors(
     solution: Solution, options: CovarianceOptions, w: Array | None
-) -> tuple[Blocks, BoolArray]:
+) -> tuple[PairCovariance, BoolArray]:
     assert isinstance(solution.fit, PairwiseFit)
     rows = solution.kept
     T, serial = len(rows), options.cov_type == "hac"
@@ -126,7 +126,7 @@ def _pairwise_errors(
     v, c = v * len(e) / T + floor, c * len(e) / T
     singular = singular_pairs(v)
     turns = random_turns(singular, len(solution.eta))
-    return Blocks(*np.where(singular, turns, [v, c])), singular
+    return PairCovariance(*np.where(singular, turns, [v, c])), singular
 
 
 def _paper_errors(solution: Solution, options: CovarianceOptions) -> tuple[Array, BoolArray]:
@@ -250,7 +250,7 @@ def estimate_errors(
         variances = np.maximum(np.diag(V), 0)
     else:
         (v, c), singular = _pairwise_errors(solution, options, w)
-        blocks = Blocks(v * (found.stretch / found.stretch[:, None]) ** 2, c)
+        blocks = PairCovariance(v * (found.stretch / found.stretch[:, None]) ** 2, c)
         mixing, unmixing, diagonal = unit_norm_variances(found.mixing, found.unmixing, blocks)
         variances = mixing if of == "mixing" else unmixing
         variances = _curved(variances, found, of, diagonal, mixing.sum(axis=0))

@@ -27,7 +27,7 @@ from .._identify.zeros import long_run_multiplier
 from .._methods.cautions import MOST_VARIABLES
 from .bands import BANDS, BandOptions, bootstrap_name, parameter_draws
 from .fitted import Fitted
-from .impact_tests import conditions_for, instrument_series, summit_of, unlabelled
+from .impact_tests import best_rotation_of, conditions_for, instrument_series, unlabelled
 from .outputs import Responses
 from .._var.dynamics import regressors, responses
 from .._var.labels import shock_sizes
@@ -126,11 +126,11 @@ def _rotation_set(
     """The set of rotations, with the columns of `fit._B`, and the labels with any new names."""
     plain, estimate = unlabelled(fit), nearest_rotation(fit._B, data.P)
     held = conditions_for(fit, data, plain._zeros, instrument_series(plain))
-    summit, names = summit_of(fit, data, held, exact=True), plain._labels.names
+    best, names = best_rotation_of(fit, data, held, exact=True), plain._labels.names
     violations = signs.violations(estimate[None])[0]
     columns, flips = _placed(fit._labels, keys, violations)
     signs = Signs(signs.v * flips[signs.shock, None], columns[signs.shock], signs.margin)
-    label = labeller(summit, held, estimate, signs, names.isin(keys))
+    label = labeller(best, held, estimate, signs, names.isin(keys))
     for key, j, fits in zip(keys, columns, violations.min(axis=2) == 0, strict=False):
         rivals = np.setdiff1d(np.flatnonzero(fits & label.apart[j]), columns)
         if key not in names and fits[j] and len(rivals):
@@ -138,9 +138,7 @@ def _rotation_set(
                 f"The signs for {key!r} fit {listing(names[[j, *rivals]])}, which the data tell "
                 "apart. Add signs that only one of them has, or use that shock's name."
             )
-    return RotationSet(summit, held, label, level), _with_new_names(
-        fit._labels, keys, columns, flips
-    )
+    return RotationSet(best, held, label, level), _with_new_names(fit._labels, keys, columns, flips)
 
 # %% ../../nbs/svar/robust.ipynb #519b6c81
 def _rejection(pattern: SignPattern, level: float) -> ValueError:
@@ -189,7 +187,7 @@ def _line(fit: Fitted, rotations: RotationSet, Q: Array, usage: Array) -> tuple[
         return fit._B, ", with signs"
     # The least violation comes first, and then the best fit.
     best = Q[np.argmin(usage + 1e3 * label(Q)[1])]
-    return rotations.summit.data.P @ best, ", with signs (line: the best rotation that has them)"
+    return rotations.best.data.P @ best, ", with signs (line: the best rotation that has them)"
 
 
 def robust_responses(
