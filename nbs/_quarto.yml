@@ -93,6 +93,7 @@ book:
         - base/checks.ipynb
         - base/cluster.ipynb
         - base/figure.ipynb
+        - base/frames.ipynb
         - base/hypothesis.ipynb
         - base/laws.ipynb
         - base/parallel.ipynb
@@ -151,6 +152,8 @@ book:
         - identify/signs.ipynb
         - svar/summary.ipynb
         - dates/time_index.ipynb
+        - dates/rows.ipynb
+        - dates/matching.ipynb
         - var/sample.ipynb
     - part: "Plumbing of files and commands"
       chapters:

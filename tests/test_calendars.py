@@ -8,7 +8,8 @@ from svar_examples import economy
 
 from cfica import SVAR, read_table
 from cfica._dates.calendars import calendar, future_dates
-from cfica._var.sample import align, rows_between
+from cfica._dates.matching import align
+from cfica._dates.rows import rows_between
 
 DATA = economy(120)
 MONTHS = pd.date_range("1990-01-01", periods=126, freq="MS")

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .frames import as_pandas
 from .types import Array
 
 
@@ -141,6 +142,7 @@ def check_numbers(X: Any, *, compact: bool = False) -> Array:
 
     With `compact`, data that single precision holds exactly stay in it.
     """
+    X = as_pandas(X)
     table = _as_table(X)
     for size, unit in zip(table.shape, ("sample", "feature"), strict=True):
         if size == 0:
@@ -254,6 +256,7 @@ def check_room(X: Any, values: Array, n: int, most: int = MOST_SOURCES) -> None:
 
 def check_sensors(X: Any) -> Array:
     """`X` as a float array that can hold a source for each column."""
+    X = as_pandas(X)
     values = check_numbers(X)
     check_room(X, values, values.shape[1])
     return values

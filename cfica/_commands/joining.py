@@ -12,7 +12,7 @@ import pandas as pd
 from .._base.text import listing
 from .columns import Columns
 from .._dates.calendars import calendar
-from .._var.sample import date_text, rows_between
+from .._dates.rows import date_text, rows_between
 
 # From the finest to the coarsest, with pandas' letter for each. Dates that follow none of these
 # calendars, such as events, hours or every 28 days, can be brought down to any of them.

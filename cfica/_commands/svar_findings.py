@@ -14,12 +14,12 @@ import pandas as pd
 
 from .._base.hypothesis import HypothesisTest, state_pvalue
 from .._base.text import listing
+from .._dates.rows import date_text
 from .._identify.zeros import WEAK_F
 from .._methods.findings import ELSEWHERE, MISSPECIFIED, Assessment
 from .._methods.fit_tests import LEVEL
 from .._svar.outputs import Responses
 from .._svar.results import SVARResults
-from .._var.sample import date_text
 
 
 def _joined(phrases: Iterable[str]) -> str:

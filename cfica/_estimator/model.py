@@ -25,6 +25,7 @@ from cfica._base.checks import (
     check_room,
     warn,
 )
+from .._base.frames import with_distinct_names
 from .._base.types import Array, IntArray
 from .inference import Inference
 from .._methods.cautions import warn_of_shared_volatility
@@ -97,6 +98,7 @@ class Unmixing(Inference, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Bas
         (5, 2)
         """
         check_is_fitted(self)
+        X = with_distinct_names(X)
         if isinstance(X, pd.DataFrame):  # Wrong names explain more than the gaps that they cause.
             validate_data(self, X, reset=False, skip_check_array=True)
         values = check_numbers(X, compact=True)
@@ -279,6 +281,7 @@ class CFICA(Unmixing):
     def _fit(self, X: Any, shortcut: bool = False) -> "CFICA":
         """`fit`, without its advice on methods. `shortcut` allows `fit_with_shortcuts`."""
         options, rng = self._checked_options(), as_generator(self.random_state)
+        X = with_distinct_names(X)
         values = check_numbers(X, compact=True)
         if self.regimes is not None:
             options["regimes"] = check_regimes(self.regimes, len(values))

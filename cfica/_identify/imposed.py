@@ -16,13 +16,15 @@ from scipy.optimize import linear_sum_assignment
 from .._base.checks import check_choice
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
+from .._dates.matching import align
+from .._dates.rows import date_text, rows_between
 from .fitting import RestrictedFit, Restrictions
 from .shock_labels import Labels, default_labels, named
 from .zeros import Zeros, contradiction, filled
 from .._inference.nulls import zero_mask
 from .._var.dynamics import largest_root, regressors
 from .._var.reduced_form import ReducedForm
-from .._var.sample import align, date_text, positions, rows_between
+from .._var.sample import positions
 
 # %% ../../nbs/identify/imposed.ipynb #3344cd7d
 def _fewest_dates(n: int) -> int:

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import check_count
+from .._dates.rows import date_text, rows_between
 from .shock_labels import parse_sign
-from .._var.sample import date_text, positions, rows_between
+from .._var.sample import positions
 
 LAST_HORIZON = 1000  # Signs need the responses of every draw up to their horizon.
 

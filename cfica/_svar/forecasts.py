@@ -15,6 +15,7 @@ from .._base.parallel import seeds
 from .._base.text import listing
 from .._base.types import Array
 from .._dates.calendars import future_dates
+from .._dates.rows import date_text, rows_between
 from .bands import BANDS, BandOptions, band_facts, parameter_draws, resampling_scheme
 from .fitted import Fitted
 from .limits import MOST_NUMBERS
@@ -22,7 +23,6 @@ from .outputs import band_text, chosen, flagged, marked, remark, span, tidy
 from .._var.bootstrap import shocks_of
 from .._var.forecasts import future_rows, run_on, steer
 from .._var.future import condition_targets, extended_regressors
-from .._var.sample import date_text, rows_between
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

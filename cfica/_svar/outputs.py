@@ -13,8 +13,9 @@ import pandas as pd
 
 from .._base.text import listing
 from .._base.types import Array
+from .._dates.rows import date_text, rows_between
 from .._var.dynamics import BASELINE
-from .._var.sample import date_text, positions, rows_between
+from .._var.sample import positions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

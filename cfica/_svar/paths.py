@@ -11,13 +11,14 @@ import numpy as np
 
 from .._base.checks import check_count, warn
 from .._base.text import listing
+from .._dates.rows import rows_between
 from .bands import band_options
 from .fitted import Fitted
 from .forecasts import Forecast, make_forecast
 from .limits import check_limits
 from .outputs import Counterfactual, HistoricalDecomposition
 from .._var.dynamics import baseline, contributions, forcing_of
-from .._var.sample import positions, rows_between
+from .._var.sample import positions
 
 # %% ../../nbs/svar/paths.ipynb #9cc435ad
 class History(Fitted):

@@ -13,9 +13,9 @@ import pandas as pd
 
 from .._base.checks import InferenceWarning
 from .._base.text import listing
+from .._dates.rows import date_text
 from .._var.dynamics import largest_root
 from .._var.reduced_form import TRENDS, ReducedForm
-from .._var.sample import date_text
 
 
 @contextmanager

@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from .._base.types import Array
+from .._dates.rows import date_text
 from .fitted import Fitted
 from .._var.bootstrap import shocks_of
 from .._var.reduced_form import ReducedForm, fit_reduced_form
-from .._var.sample import date_text
 
 # %% ../../nbs/svar/03_variants.ipynb #f47bdbd7
 def half_of(form: ReducedForm, second: bool) -> ReducedForm:

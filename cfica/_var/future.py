@@ -13,8 +13,10 @@ import pandas as pd
 
 from .._base.text import listing
 from .._base.types import Array
+from .._dates.matching import align
+from .._dates.rows import date_text
 from .reduced_form import ReducedForm, deterministic
-from .sample import align, date_text, positions
+from .sample import positions
 
 MOST_CONDITIONS = 500  # Each draw solves a system of this size: ten years of four monthly series.
 

@@ -14,8 +14,9 @@ from scipy.linalg import solve_triangular
 from .._base.checks import check_choice, check_count
 from .._base.text import listing
 from .._base.types import Array
+from .._dates.rows import check_spacing
 from .dynamics import regressors
-from .sample import Sample, check_spacing
+from .sample import Sample
 
 TRENDS = {"n": "none", "c": "constant", "ct": "constant and trend", "ctt": "quadratic trend"}
 _CRITERIA = {"aic": "aic", "bic": "bic", "hq": "hqic", "hqic": "hqic"}

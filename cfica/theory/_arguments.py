@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import check_sensors
+from .._base.frames import as_pandas
 from .._base.types import Array
 
 
 def as_array(name: str, value: Any, ndim: int | None = None) -> Array:
     """`value` as finite real numbers, with `ndim` axes if that is given."""
     try:
-        array = np.asarray(value)
+        array = np.asarray(as_pandas(value))
         if array.dtype.kind in "cmM":
             raise TypeError
         array = array.astype(float, copy=False)
