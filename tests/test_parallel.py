@@ -1,3 +1,4 @@
+import errno
 import os
 import signal
 import socket
@@ -14,6 +15,7 @@ from cfica._base import parallel
 from cfica._base.parallel import on_cluster, run_tasks, seeds
 
 CALLS = []
+DEADLOCK = 300  # Seconds after which a test of a few seconds fails, and does not hang.
 
 
 def scaled(task, factor=1):
@@ -56,6 +58,52 @@ def test_every_back_end_gives_the_same_numbers_and_a_bar(backend, simulate, requ
 def test_an_error_on_a_worker_reaches_the_caller(dask_cluster):
     with on_cluster(dask_cluster), pytest.raises(ValueError, match="invalid literal"):
         run_tasks(int, ["1", "one"])
+
+
+@pytest.fixture
+def one_thread():
+    """A client whose cluster has one thread, which a task that waits for others must give up."""
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+def upper_band(seed):
+    y = np.random.default_rng(seed).exponential(size=(200, 2))
+    fit = cfica.SVAR(y, 1).fit("covariance", zeros="lower triangular")
+    return np.asarray(fit.irf(2, draws=20, random_state=seed).upper)
+
+
+def test_bootstraps_run_inside_the_users_own_dask_tasks(one_thread):
+    from distributed import worker_client
+
+    def plain(seed):
+        with joblib.parallel_config("dask"):
+            return upper_band(seed)
+
+    def seceded(seed):
+        with worker_client():
+            return plain(seed)
+
+    def after_an_error(seed):
+        with joblib.parallel_config("dask"), pytest.raises(ValueError, match="invalid literal"):
+            run_tasks(int, ["one"])
+        return plain(seed)
+
+    futures = [one_thread.submit(task, 0) for task in (plain, seceded, after_an_error)]
+    for future in futures:
+        np.testing.assert_array_equal(future.result(timeout=DEADLOCK), upper_band(0))
 
 
 def test_a_killed_local_worker_is_a_clear_error():
@@ -109,6 +157,19 @@ def test_an_interrupted_run_resumes(tmp_path, calls):
     calls.clear()
     assert run_tasks(scaled, [1, 2, 3], parts=tmp_path) == [1, 2, 3]
     assert calls == [3]
+
+
+def test_a_full_disk_keeps_the_finished_parts(tmp_path, calls, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    run_tasks(scaled, [1], parts=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        with pytest.raises(OSError, match=r"No space left on device\. .*run again to resume"):
+            run_tasks(scaled, [1, 2], parts=tmp_path)
+    assert run_tasks(scaled, [1, 2], parts=tmp_path) == [1, 2]
+    assert calls == [1, 2, 2]
 
 
 @pytest.mark.parametrize("change", ["nothing", "settings", "version", "source", "damage"])

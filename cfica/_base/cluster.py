@@ -9,7 +9,7 @@ import queue
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -50,10 +50,9 @@ def _result(future: Any, patience: float) -> list[Any]:
         return []
 
 
-def on_dask(
+def _watched(
     client: Any, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], patience: float
 ) -> Iterator[Any]:
-    """`function(*call)` for each of `calls`, in the order in which they finish."""
     # As a task, the function is sent once and, unlike scattered data, outlives its worker.
     shared = client.submit(lambda: function, pure=False)
     futures = [client.submit(partial(_apply, call), shared, pure=False) for call in calls]
@@ -80,3 +79,27 @@ def on_dask(
         if left and client.status == "running":
             with suppress(OSError):
                 client.cancel(futures)
+
+# %% ../../nbs/base/cluster.ipynb #eb5b60ef
+@contextmanager
+def _seceded() -> Iterator[None]:
+    from distributed import rejoin, secede
+
+    try:
+        secede()
+        held = True
+    except (ValueError, KeyError):  # This is no worker's thread, or it has seceded already.
+        held = False
+    try:
+        yield
+    finally:
+        if held:
+            rejoin()
+
+
+def on_dask(
+    client: Any, function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], patience: float
+) -> Iterator[Any]:
+    """`function(*call)` for each of `calls`, in the order in which they finish."""
+    with _seceded():
+        yield from _watched(client, function, calls, patience)

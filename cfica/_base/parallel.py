@@ -77,6 +77,16 @@ def _load_parts(paths: list[Path]) -> dict[int, Any]:
             found[index] = pickle.loads(path.read_bytes())
     return found
 
+
+def _save_part(path: Path, result: Any) -> None:
+    try:
+        write_file(path, pickle.dumps(result))
+    except OSError as error:
+        raise OSError(
+            f"{path.parent}: {error.strerror}. The finished parts are kept. Free some space or "
+            "make the folder writable, and run again to resume."
+        ) from error
+
 # %% ../../nbs/base/parallel.ipynb #18f50920
 @lru_cache(maxsize=1)
 def _thread_pools(modules_loaded: int) -> ThreadpoolController:
@@ -141,7 +151,7 @@ def run_tasks(
             for index, result in _as_finished(function, calls, n_jobs) if calls else []:
                 results[index] = result
                 if paths:
-                    write_file(paths[index], pickle.dumps(result))
+                    _save_part(paths[index], result)
                 bar.update()
         except WorkerLost as error:
             kept = f"The {len(results)} finished parts of {len(tasks)} are kept in {parts}"
