@@ -2,8 +2,7 @@
 
 # %% auto #0
 __all__ = ['Function', 'NODES', 'REACH', 'GRID_Z', 'GRID', 'BLOCK', 'REACH_SQUARED', 'HALF', 'MIDDLE', 'FIRST', 'LAST', 'CELLS',
-           'forgiving', 'compiled', 'place', 'add_counts', 'interpolate', 'gather', 'partial_out', 'risk_terms',
-           'project_pair']
+           'compiled', 'place', 'add_counts', 'interpolate', 'gather', 'partial_out', 'risk_terms', 'project_pair']
 
 # %% ../../nbs/pairwise/kernels.ipynb #9f740a67
 from collections.abc import Callable
@@ -19,14 +18,24 @@ from .._base.types import Array, IntArray
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def forgiving(method: Function) -> Function:
-    """A cache's method that gives None, as for a miss, if the disk is full or a file is damaged."""
+def _make_forgiving(cache: Any) -> None:
+    """Let a damaged file or a full disk cost one compilation, and never stop a fit."""
+    load, save = cache.load_overload, cache.save_overload
 
-    def attempt(*args: Any) -> Any:
+    def load_or_miss(*args: Any) -> Any:
         with suppress(Exception):
-            return method(*args)
+            return load(*args)
 
-    return cast(Function, attempt)
+    def save_or_start_again(*args: Any) -> None:
+        # Saving reads the index, so a damaged one must be emptied first. So must one that was
+        # saved without its code, since it may point to an older file of the same name.
+        for _ in range(2):
+            with suppress(Exception):
+                return save(*args)
+            with suppress(Exception):
+                cache.flush()
+
+    cache.load_overload, cache.save_overload = load_or_miss, save_or_start_again
 
 
 def compiled(function: Function) -> Function:
@@ -35,9 +44,7 @@ def compiled(function: Function) -> Function:
     loop: Any = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
     with suppress(RuntimeError, AttributeError):  # No folder to write to, or another numba.
         loop.enable_caching()
-        cache = loop._cache
-        cache.load_overload = forgiving(cache.load_overload)
-        cache.save_overload = forgiving(cache.save_overload)
+        _make_forgiving(loop._cache)
     return cast(Function, loop)
 
 # %% ../../nbs/pairwise/kernels.ipynb #b4d663e0
