@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 # %% ../../nbs/base/stored.ipynb #cf6fa6fd
-# Former module: {class: present module}, both within cfica.
+# Former module: {class or function: present module}, both within cfica.
 MOVED = {
     "_efficient": {"ContinuumFit": "theory._efficient"},
     "_estimator": {"CFICA": "_estimator.model"},
@@ -19,6 +19,7 @@ MOVED = {
     "_svar": {"SVAR": "_svar.model", "SVARResults": "_svar.results"},
     "_plumbing": {},
     "_plumbing.checks": {"InferenceWarning": "_base.checks"},
+    "_plumbing.figure": {"ShownFigure": "_base.figure"},
     "_plumbing.hypothesis": dict.fromkeys(
         ["HypothesisTest", "IdentificationTest", "SpecificationTest"], "_base.hypothesis"
     ),
@@ -29,7 +30,9 @@ MOVED = {
     "_plumbing.svar_outputs": dict.fromkeys(
         ["Counterfactual", "HistoricalDecomposition", "Responses"], "_svar.outputs"
     ),
+    "_plumbing.tables": {"read_table": "_tables.read"},
     "_plumbing.timeseries": {"Sample": "_var.sample"},
+    "_plumbing.types": {"Fit": "_base.types"},
     "_estimator.solution": {"Solution": "_methods.solution"},
     "_restrictions": {},
     "_restrictions.fitting": dict.fromkeys(
