@@ -14,9 +14,10 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from .._base.checks import check_choice
+from .._base.frames import as_pandas
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
-from .._dates.matching import align
+from .._dates.matching import align, as_frame, has_labels
 from .._dates.rows import date_text, rows_between
 from .fitting import RestrictedFit, Restrictions
 from .shock_labels import Labels, default_labels, named
@@ -35,9 +36,8 @@ def _fewest_dates(n: int) -> int:
 def read_instrument(given: Any, form: ReducedForm, what: str) -> pd.DataFrame:
     """One instrument, or several side by side, on the sample's dates and with NaN in the gaps."""
     dates, (before, after) = form.sample.dates, form.sample.trimmed
-    if not isinstance(given, pd.Series | pd.DataFrame):
-        if np.ndim(given) not in (1, 2):
-            raise ValueError(f"{what} must be a Series with dates, or an array, not {given!r}.")
+    if not has_labels(given, what):
+        given = as_frame(given, what).to_numpy()
         if len(given) == before + len(dates) + after:
             given = given[before : before + len(dates)]
         elif len(given) == len(form.dates):
@@ -164,6 +164,8 @@ def read_restrictions(
     """The arguments of `SVAR.fit`, or None if they restrict nothing."""
     variables, n = form.sample.variables, form.eta.shape[1]
     instruments = {} if instruments is None else instruments
+    if isinstance(table := as_pandas(instruments), pd.DataFrame):
+        instruments = table if has_labels(instruments, "instruments") else table.to_dict("list")
     if not isinstance(instruments, Mapping | pd.DataFrame):
         raise ValueError("instruments must name each one's shock, as in {'policy': series}.")
     series = {

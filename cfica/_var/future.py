@@ -11,25 +11,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.frames import as_pandas, with_distinct_names
 from .._base.text import listing
 from .._base.types import Array
-from .._dates.matching import align
+from .._dates.matching import align, as_frame, is_numbered
 from .._dates.rows import date_text
 from .reduced_form import ReducedForm, deterministic
-from .sample import positions
+from .sample import Sample, positions
 
 MOST_CONDITIONS = 500  # Each draw solves a system of this size: ten years of four monthly series.
 
 
-def _by_date(data: Any, dates: pd.Index, what: str) -> pd.DataFrame:
+def _is_dated(frame: pd.DataFrame, dates: pd.Index) -> bool:
+    """Rows numbered from 0 are dated only if the data's are too, and they reach the last date."""
+    return not is_numbered(frame) or (dates.name != "step" and bool(dates.isin(frame.index).all()))
+
+
+def _by_date(
+    frame: pd.DataFrame, dates: pd.Index, what: str, past: pd.Index | None = None
+) -> pd.DataFrame:
     """A row of numbers for each date, with NaN in gaps. Rows without dates are the first ones."""
-    is_pandas = isinstance(data, pd.Series | pd.DataFrame)
-    if is_pandas and not data.index.equals(pd.RangeIndex(len(data))):
-        frame = align(data, dates, what)
-    elif np.ndim(data) in (1, 2):
-        frame = pd.DataFrame(data).reindex(range(len(dates)))
-    else:
-        raise ValueError(f"{what} must have a value for each future date, not {data!r}.")
+    is_dated = _is_dated(frame, dates)
+    frame = align(frame, dates, what, past=past) if is_dated else frame.reindex(range(len(dates)))
     try:
         frame = frame.astype(float)
     except (TypeError, ValueError) as error:
@@ -39,7 +42,24 @@ def _by_date(data: Any, dates: pd.Index, what: str) -> pd.DataFrame:
     return frame
 
 # %% ../../nbs/var/future.ipynb #80a82491
-def _future_exog(exog: Any, names: pd.Index, dates: pd.Index) -> Array:
+def _after_the_sample(frame: pd.DataFrame, sample: Sample, dates: pd.Index) -> pd.DataFrame:
+    """Undated rows, from the first that is in the future."""
+    values = frame.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    start, T = sample.trimmed[0], len(sample.exog)
+    if np.array_equal(values[start : start + T], sample.exog):
+        return frame.iloc[start + T :].reset_index(drop=True)
+    # A dummy's values recur by chance. Two rows that each occur once, and in succession, do not.
+    first, second = (np.flatnonzero((sample.exog == row).all(axis=1)) for row in values[:2])
+    if len(frame) >= T or (len(first) == len(second) == 1 and second[0] == first[0] + 1):
+        raise ValueError(
+            f"exog has {len(frame)} rows without dates, and some seem to be the sample's. Pass "
+            f"just the {len(dates)} from {date_text(dates, 0)} on, or give it an index of dates."
+        )
+    return frame
+
+
+def _future_exog(exog: Any, sample: Sample, dates: pd.Index) -> Array:
+    names = sample.exog_names
     if exog is None and len(names):
         raise ValueError(
             f"The VAR has the exogenous regressors {listing(names)}, so a forecast needs their "
@@ -50,8 +70,8 @@ def _future_exog(exog: Any, names: pd.Index, dates: pd.Index) -> Array:
         return np.empty((len(dates), 0))
     if not len(names):
         raise ValueError("The VAR has no exogenous regressors. Leave exog out of the forecast.")
-    exog = pd.DataFrame(exog) if isinstance(exog, Mapping) else exog
-    frame = _by_date(exog, dates, "exog")
+    exog = pd.DataFrame(exog) if isinstance(exog, Mapping) else as_pandas(exog)
+    frame = as_frame(exog, "exog")
     if set(names) <= set(frame.columns):
         frame = frame[list(names)]
     elif frame.shape[1] != len(names) or (
@@ -61,6 +81,9 @@ def _future_exog(exog: Any, names: pd.Index, dates: pd.Index) -> Array:
             f"exog has the columns {listing(frame.columns)}, and the VAR's exogenous regressors "
             f"are {listing(names)}. Give it a column for each of those."
         )
+    if len(frame) > len(dates) and not _is_dated(frame, dates):
+        frame = _after_the_sample(frame, sample, dates)
+    frame = _by_date(frame, dates, "exog", sample.dates)
     if len(gaps := np.argwhere(frame.isna().to_numpy())):
         raise ValueError(
             f"exog has no value of {names[gaps[0, 1]]!r} for {date_text(dates, gaps[0, 0])}. Give "
@@ -75,19 +98,20 @@ def extended_regressors(form: ReducedForm, exog: Any, dates: pd.Index) -> Array:
     longer = replace(
         sample,
         y=np.pad(sample.y, ((0, len(dates)), (0, 0))),
-        exog=np.vstack([sample.exog, _future_exog(exog, sample.exog_names, dates)]),
+        exog=np.vstack([sample.exog, _future_exog(exog, sample, dates)]),
     )
     return deterministic(longer, form.trend)[len(form.A) :]
 
 # %% ../../nbs/var/future.ipynb #67786eec
 def _path(path: Any, dates: pd.Index, what: str) -> Array:
-    if path is not None and np.ndim(path) == 0 and not isinstance(path, Mapping):
-        path = [path] * len(dates)
-    path = pd.Series(path) if isinstance(path, Mapping) else path
-    frame = _by_date(path, dates, what)
+    path = pd.Series(path) if isinstance(path, Mapping) else as_pandas(path)
+    if path is None:
+        raise ValueError(f"{what} must have a value for each future date, not None.")
+    given = as_frame([path] * len(dates) if np.ndim(path) == 0 else path, what)
+    frame = _by_date(given, dates, what)
     if frame.shape[1] != 1:
         raise ValueError(f"{what} must be one series of numbers, not {frame.shape[1]}.")
-    if frame.notna().to_numpy().sum() < pd.notna(np.asarray(path)).sum():
+    if frame.count().sum() < given.count().sum():
         raise ValueError(
             f"{what} has values outside the forecast's {len(dates)} dates, {date_text(dates, 0)} "
             f"to {date_text(dates, -1)}. Shorten it, or use a longer horizon."
@@ -100,6 +124,7 @@ def condition_targets(conditions: Any, variables: pd.Index, dates: pd.Index) -> 
     targets = np.full((len(dates), len(variables)), np.nan)
     if conditions is None:
         return targets
+    conditions = with_distinct_names(conditions, "conditions")
     if not isinstance(conditions, Mapping | pd.DataFrame):
         raise ValueError(
             "conditions must be a dictionary from variables to their paths, as in "

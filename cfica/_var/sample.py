@@ -13,7 +13,7 @@ import pandas as pd
 from .._base.checks import check_numbers
 from .._base.text import suggestion
 from .._base.types import Array
-from .._dates.matching import align, as_frame, matching_rows
+from .._dates.matching import align, as_frame, has_labels
 from .._dates.rows import check_dates, date_text
 
 # %% ../../nbs/var/sample.ipynb #d4abe194
@@ -31,16 +31,10 @@ class Sample:
 
 def _aligned(exog: Any, dates: pd.Index, kept: slice) -> pd.DataFrame:
     """The exogenous rows for `dates[kept]`, every one of which they must have."""
-    if not isinstance(exog, pd.DataFrame | pd.Series):
-        return align(exog, dates, "exog").iloc[kept]
     frame = as_frame(exog, "exog", "x")
-    rows = matching_rows(frame.index, dates[kept], "exog")
-    if len(absent := np.flatnonzero(rows < 0)):
-        raise ValueError(
-            f"exog is not aligned with the data: it lacks {len(absent)} of their dates, the first "
-            f"being {date_text(dates[kept], absent[0])}. Give it the data's index, or a longer one."
-        )
-    return frame.iloc[rows].set_axis(dates[kept])
+    if has_labels(exog, "exog"):
+        return align(frame, dates[kept], "exog", gaps=False)
+    return align(exog, dates, "exog").iloc[kept].set_axis(frame.columns, axis="columns")
 
 
 def _complete_span(frame: pd.DataFrame) -> slice:
