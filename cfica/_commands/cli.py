@@ -92,7 +92,8 @@ def _frequency_option(group: Any, words: str) -> None:
 
 def _reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading files (needed only where a message asks)").add_argument
-    add("--sheet", metavar="NAME", help="a workbook's sheet")
+    add("--sheet", action="append", metavar="[FILE=]NAME",
+        help="the sheet, in every workbook that has it or in one; may be repeated")
     add("--table", type=_positive, metavar="N", help="which of a file's stacked tables, from 1")
     add("--encoding", metavar="NAME", help="a text file's encoding, such as cp1250")
     add("--separator", metavar="CHAR", type=lambda text: "\t" if text in ("tab", r"\t") else text,
@@ -203,7 +204,8 @@ def _sample_options(parser: argparse.ArgumentParser) -> None:
     add("--end", metavar="DATE", help="the last period")
     _frequency_option(data, "the model's (default: the coarsest in the data)")
     add("--aggregate", **_several("[NAME=]HOW"),
-        help="how finer data are brought down: mean (the default), last, first or sum")
+        help="how finer data are brought down: mean (the default), last, first or sum; "
+        "an instrument is summed unless it is named here")
 
     add = parser.add_argument_group(
         "transformations, in this order (without names: every variable)").add_argument

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .._base.text import listing, suggestion
 from .._tables.read import read_table
-from .._tables.stacked import NoSuchFrequency
+from .._tables.sheets import NotInFile
 
 Columns = dict[str, pd.Series]
 
@@ -31,22 +31,53 @@ def _read(path: Path, options: dict[str, Any], alone: bool) -> pd.DataFrame:
         return read_table(path, **options)
 
 
-def _read_or_leave_to_join(path: Path, options: dict[str, Any], args: Namespace) -> pd.DataFrame:
-    """A file that lacks the `--frequency` is read as it is, if the command can aggregate."""
-    try:
-        return _read(path, options, len(args.files) == 1)
-    except NoSuchFrequency:
-        if "aggregate" not in args:
-            raise
-        return _read(path, options | {"frequency": None}, len(args.files) == 1)
+_WITHOUT_SHEETS = (".csv", ".tsv", ".txt", ".dat", ".dta")
+
+
+def _sheets(words: Sequence[str], paths: Sequence[Path]) -> tuple[str | None, dict[Path, str]]:
+    """The sheet for any workbook that has it, and those that are given for one file."""
+    shared, own = None, {}
+    for word in words:
+        file, _, sheet = word.partition("=")
+        named = [
+            path
+            for path in paths
+            if sheet and (Path(file) == path or file in (path.name, path.stem))
+        ]
+        own |= dict.fromkeys(named, sheet)
+        if shared not in (None, word) and not named:
+            raise ValueError(f"--sheet has both {shared!r} and {word!r}. Write --sheet FILE=NAME.")
+        shared = shared if named else word
+    return shared, own
+
+
+def _read_all(args: Namespace) -> list[pd.DataFrame]:
+    paths, frames = args.files, []
+    given = {name: getattr(args, name, None) for name in read_table.__kwdefaults__ or ()}
+    given["sheet"], sheets = _sheets(given["sheet"] or [], paths)
+    lacks: dict[str, list[NotInFile]] = {}
+    workbooks = [path for path in paths if path.suffix.lower() not in _WITHOUT_SHEETS] or paths
+    for path in paths:
+        options = {name: value for name, value in given.items() if value is not None}
+        options["sheet"] = sheets.get(path, given["sheet"] if path in workbooks else None)
+        while True:
+            try:
+                frames.append(_read(path, options, len(paths) == 1))
+                break
+            except NotInFile as lack:
+                lacks.setdefault(lack.option, []).append(lack)
+                takers = set(workbooks) - set(sheets) if lack.option == "sheet" else set(paths)
+                # A file that lacks the frequency is read as it is, if the command can aggregate.
+                is_joined = lack.option == "frequency" and "aggregate" in args
+                if not is_joined and (path not in takers or len(lacks[lack.option]) >= len(takers)):
+                    raise (lacks[lack.option][0] if path in takers else lack) from None
+                options[lack.option] = None
+    return frames
 
 
 def read_files(args: Namespace) -> tuple[Columns, list[str]]:
     """Every column of `args.files`, read with the options in `args`; and the reader's notes."""
-    paths = args.files
-    given = {name: getattr(args, name, None) for name in read_table.__kwdefaults__ or ()}
-    options = {name: value for name, value in given.items() if value is not None}
-    frames = [_read_or_leave_to_join(path, options, args) for path in paths]
+    paths, frames = args.files, _read_all(args)
     headings = Counter(name for frame in frames for name in frame)
     columns: Columns = {}
     notes = []

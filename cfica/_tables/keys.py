@@ -29,6 +29,11 @@ _CODE = re.compile(
     r"(.*[ _])?(id|code|key|vector|coordinate|dguid|iso\w*|line|uom|units?|scalar|base"
     r"|order|mult\w*)([ _:].*)?"
 )
+_UNIT = re.compile(
+    r"permno|gvkey|cusip|fips|\w{0,8}(id|code)|firm|company|bank|stock|country|state|region|county"
+    r"|city|industry|sector|group|panel|unit|entity|subject|item|product|store|station|series|i"
+)
+_LEAST_FILLED = 0.25  # Of the grid of dates and series, in a panel whose units come and go.
 
 
 def is_flag(column: Column) -> bool:
@@ -80,11 +85,12 @@ def _naming(keys: list[Column], codes: dict[Column, IntArray]) -> list[Column]:
 
 
 def _is_code(column: Column) -> tuple[bool, bool]:
-    return column.is_numeric, bool(_CODE.fullmatch(simplify(column.name)))
+    return column.is_numeric and not column.labels, bool(_CODE.fullmatch(simplify(column.name)))
 
 
 def _name(keys: list[Column], row: int) -> str:
-    return " ".join(filter(None, (as_text(key.cells[row]) for key in keys)))
+    words = (key.labels.get(key.cells[row], key.cells[row]) for key in keys)
+    return " ".join(filter(None, map(as_text, words)))
 
 
 def row_names(labels: list[Column]) -> list[str]:
@@ -107,11 +113,17 @@ def _value_column(columns: list[Column]) -> Column | None:
     return named[0] if named else None
 
 
+def _is_announced(column: Column) -> bool:
+    """Whether more than its values says that a column of numbers holds codes."""
+    return bool(column.labels or _is_code(column)[1] or _UNIT.fullmatch(simplify(column.name)))
+
+
 def _keys(
     columns: list[Column], value: Column | None, codes: dict[Column, IntArray], time: IntArray
 ) -> list[Column]:
     numeric = [column for column in columns if column.is_numeric]
-    last, place = value or numeric[-1], {column: j for j, column in enumerate(columns)}
+    last = value or min(numeric[::-1], key=_is_announced)
+    place = {column: j for j, column in enumerate(columns)}
     # A key is not different on nearly every row, and is more than a label for the date.
     possible = [
         column
@@ -126,7 +138,7 @@ def _keys(
     }
     # Numbers are the first to be dropped, unless their heading calls them codes.
     doubtful = [column for column in possible[::-1] if column not in sure]
-    doubtful.sort(key=lambda column: _is_code(column) != (True, False))
+    doubtful.sort(key=lambda column: not column.is_numeric or _is_announced(column))
     needed = _fewest(doubtful, codes, _groups([time, *map(codes.__getitem__, sure)]))
     return _naming(sorted([*sure, *needed], key=place.__getitem__), codes)
 
@@ -179,11 +191,11 @@ def find_long(columns: list[Column], index: pd.DatetimeIndex, log: Log) -> Long 
         )
     rest = [column for column in columns if column not in keys]
     measured = {column for column in rest if _is_measured(column, codes[column], series)}
-    # Numbers pass for a key only if they fill a good part of the grid of dates and series.
-    is_sparse = (series.max() + 1) * (time.max() + 1) > 4 * len(index)
     if not keys or clashes.any() or not (value or measured):
         return None
-    if not value and is_sparse and any(key.is_numeric for key in keys):
+    filled = len(index) / ((series.max() + 1) * (time.max() + 1))
+    needed = [_LEAST_FILLED if _is_announced(key) else 1 for key in keys if key.is_numeric]
+    if not value and filled < max(needed, default=0):
         return None
     # Beside a column headed "value", a unit or a base year may change too.
     values = [c for c in rest if c is value or (c in measured and not (value and _is_code(c)[1]))]
@@ -215,10 +227,8 @@ def _report(
         f"The table is in long format: {listing(c.name for c in values)} was split into "
         f"{series.max() + 1} series by {listing(key.name for key in keys)}."
     )
-    if len(values) > 1:
-        log.doubt(f"{message} To keep the rows stacked, pass dates=False.")
-    else:
-        log.notes.append(message)
+    is_panel = len(values) > 1
+    log.tell(message + " To keep the rows stacked, pass dates=False." * is_panel, in_doubt=is_panel)
     if named := [column.name for column in left if column.name]:
         log.notes.append(f"Labels, codes and flags were left out: {listing(named)}.")
     for column in left:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.types import Array
 from .sheets import Cell, Column, Log, as_text
@@ -34,7 +35,8 @@ def is_missing(cell: Cell, marks: Collection[str] = ()) -> bool:
 # %% ../../nbs/tables/numbers.ipynb #1d79b5c2
 _PARTS = re.compile(
     r"(?P<before>[+-]?) ?(?P<currency>[$€£¥]?) ?(?P<sign>[+-]?)"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)(?P<exponent>[eEdD][+-]?\d+)?(?P<after>-?)"
+    r"(?!\d+[dD]\d)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)"
+    r"(?P<exponent>[eEdD][+-]?\d+)?(?P<after>-?)"
     r"(?:(?P<flag> ?[(\[][a-zA-Z]{1,2}[)\]]| ?[*†‡]+| [PER]|(?<=[\d.,]{2}\d)[pPrRE]"
     r"| (?!bn$|bps?$|n?s$)(?=[a-z])b?c?d?e?f?i?n?p?r?s?u?z?)"
     r"|(?P<unit> ?[%$€£¥]| [^\W\d][^\s\d]{0,7}))?"
@@ -129,6 +131,13 @@ def _value(cell: Cell, mark: str | None) -> tuple[float, str]:
     return reading.values[mark or next(iter(reading.values))], reading.unit
 
 
+def _as_stored(codes: ArrayLike, values: Array) -> Array:
+    """The codes in the precision of the values: Stata stores -99.9 as -99.90000153."""
+    with np.errstate(over="ignore"):
+        is_single = np.array_equal(values, values.astype(np.float32), equal_nan=True)
+        return np.asarray(codes, np.float32 if is_single else float).astype(float)
+
+
 def read_numbers(column: Column, mark: str | None, missing: Collection[str], log: Log) -> Array:
     """A column's values under the decimal `mark`, with NaN where one is missing."""
     name, cells = column.name, column.cells
@@ -153,9 +162,8 @@ def read_numbers(column: Column, mark: str | None, missing: Collection[str], log
                 f"Column {name!r} is in {next(iter(units))}; its numbers are unscaled."
             )
     for reading in filter(None, map(read_number, missing)):
-        values[np.isin(values, reading.values.get(mark or ".", list(reading.values.values())))] = (
-            np.nan
-        )
+        codes = reading.values.get(mark or ".", list(reading.values.values()))
+        values[np.isin(values, _as_stored(codes, values))] = np.nan
     return values
 
 # %% ../../nbs/tables/numbers.ipynb #3e49da78
@@ -171,7 +179,8 @@ def warn_of_sentinels(name: str, values: Array, log: Log) -> None:
     """Warn of each value that is more likely a code for a gap than a measurement."""
     values = values[np.isfinite(values)]
     huge = np.abs(values) >= 1e20
-    suspect = np.isin(values, _SENTINELS) | (huge & ~huge.all())
+    stored = _as_stored(_SENTINELS, values)
+    suspect = np.isin(values, stored) | (huge & ~huge.all())
     others = values[~suspect]
     codes, counts = np.unique(values[suspect], return_counts=True)
     if len(codes) > 5:  # So many are the series' own scale.
@@ -179,5 +188,5 @@ def warn_of_sentinels(name: str, values: Array, log: Log) -> None:
     for code, count in zip(codes, counts, strict=True):
         recurs = count >= 3 and len(np.unique(others)) > 0.9 * len(others)
         if recurs or (others / code < 0.5).all():
-            text = as_text(code)
+            text = as_text(min(_SENTINELS[stored == code], key=lambda x: len(str(x)), default=code))
             log.doubt(f"Column {name!r} holds {text}. If that marks a gap, pass missing='{text}'.")

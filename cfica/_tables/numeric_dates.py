@@ -143,13 +143,9 @@ def counted_dates(
     convention = (natural or list(found))[0]
     first = {name: f"{min(moments).start:%Y-%m-%d}" for name, moments in found.items()}
     message = f"Column {column.name!r} was read as {convention}, from {first[convention]}."
-    if epoch:
-        log.notes.append(message)
-    else:
-        others = "".join(
-            f" As {name} it starts on {first[name]}." for name in found if name != convention
-        )
-        log.doubt(f"{message}{others} To choose, pass epoch=1900, 1904 or 1960 (Stata).")
+    others = [f" As {name} it starts on {first[name]}." for name in found if name != convention]
+    remedy = "".join(others) + " To choose, pass epoch=1900, 1904 or 1960 (Stata)."
+    log.tell(message + remedy * (not epoch), in_doubt=not epoch)
     return found[convention]
 
 # %% ../../nbs/tables/numeric_dates.ipynb #02831f0c

@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from .._base.text import listing, suggestion
-from .across import turn, unstack_years
-from .body import kind_of
+from .across import find_top, turn, unstack_years
+from .body import Shape, kind_of
 from .dates import FREQUENCIES
 from .keys import find_long, widen
 from .layout import find_columns
@@ -29,12 +29,16 @@ from cfica._tables.series import (
     make_frame,
     read_values,
 )
-from .sheets import Column, Log, Sheet, as_text, check_size
-from .stacked import NoSuchFrequency, name_other_tables, one_frequency, split_tables
+from .sheets import Column, Log, NotInFile, Sheet, as_text, check_size
+from .stacked import name_other_tables, one_frequency, split_tables
 from .text import decode, text_sheet
 from .workbooks import binary_sheets
 
 # %% ../../nbs/tables/read.ipynb #7c85cbd5
+_GOOD_SHARE = 0.25  # Of the largest. Covers and notes have far less.
+_MOST_ON_COVER = 5  # Numbers such as a year, a version and a count of series.
+
+
 def _count_numbers(sheet: Sheet) -> int:
     step = len(sheet.rows) // 100 + 1
     return step * sum(kind_of(cell) == "number" for row in sheet.rows[::step] for cell in row)
@@ -46,15 +50,16 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | int | None, log: Log) -> Sh
         return sheets[wanted]
     if wanted is not None:
         if wanted not in names:
-            raise ValueError(f"there is no sheet {wanted!r}. {suggestion(wanted, names)}")
+            raise NotInFile(f"there is no sheet {wanted!r}. {suggestion(wanted, names)}", "sheet")
         return sheets[names.index(str(wanted))]
     if len(sheets) == 1:
         return sheets[0]
-    counts = [_count_numbers(sheet) for sheet in sheets]
-    chosen = next(s for s, count in zip(sheets, counts, strict=True) if 4 * count >= max(counts))
-    others = [
-        s.name for s, count in zip(sheets, counts, strict=True) if count > 5 and s is not chosen
-    ]
+    counts = {sheet.name: _count_numbers(sheet) for sheet in sheets}
+    filled = [sheet for sheet in sheets if counts[sheet.name] > _MOST_ON_COVER]
+    shown = [sheet for sheet in filled if not sheet.hidden] or sheets
+    most = max(counts[sheet.name] for sheet in shown)
+    chosen = min((s for s in shown if counts[s.name] >= _GOOD_SHARE * most), key=lambda s: s.hidden)
+    others = [sheet.name for sheet in filled if sheet is not chosen]
     log.notes.append(f"The table is on sheet {chosen.name!r}.")
     if others:
         log.doubt(
@@ -94,12 +99,15 @@ def _columns(table: Sheet, options: _Options, log: Log) -> list[Column]:
     rows = [i for i, row in enumerate(table.rows) if len(row) > 1]
     labels = [table.rows[i][0] for i in rows]
     check_computed([Column("A", labels, "text", [table.lines[i] for i in rows])], options.missing)
-    columns, may_turn = None, options.dates is None and options.header is not False
-    if may_turn:
-        # With header=True, years across the top are the headings that the user asked for.
-        columns = turn(table, options.header is None, options.missing, trial := Log())
-        log.extend(trial if columns else Log())
-    columns = columns or find_columns(table, options.header, options.missing, log)
+    shape = Shape(table, options.missing)
+    may_turn = options.dates is None and options.header is not False
+    # With header=True, years across the top are the headings that the user asked for.
+    if may_turn and (top := find_top(table, shape, numbers_too=options.header is None)):
+        columns = turn(table, top, options.missing, log)
+    else:
+        columns = find_columns(table, shape, options.header, log)
+    for column in columns:
+        column.labels = table.labels.get(column.name, {})
     check_computed(columns, options.missing)
     return drop_row_numbers(unstack_years(columns, log) if may_turn else columns, log)
 
@@ -116,7 +124,7 @@ def _frame(table: Sheet, options: _Options, log: Log) -> pd.DataFrame:
         columns = without_dates(columns, dates, log)
         long = find_long(columns, index, log)
     elif options.frequency:
-        raise NoSuchFrequency(f"it has no dates, so it has no {options.frequency} rows.")
+        raise NotInFile(f"it has no dates, so it has no {options.frequency} rows.", "frequency")
     numeric = long.values if long else keep_numeric(columns, log)
     series = read_values(numeric, options.decimal, table.separator, options.missing, log)
     if long:
@@ -125,20 +133,21 @@ def _frame(table: Sheet, options: _Options, log: Log) -> pd.DataFrame:
 
 # %% ../../nbs/tables/read.ipynb #96490af4
 def _choose_table(sheet: Sheet, wanted: int | None, options: _Options, log: Log) -> pd.DataFrame:
-    tables = split_tables(sheet, options.missing)
+    tables = split_tables(sheet, Shape(sheet, options.missing))
     if wanted is not None:
         if wanted > len(tables):
-            raise ValueError(f"there is no table {wanted}: the file has {len(tables)}.")
+            raise NotInFile(f"there is no table {wanted}: the file has {len(tables)}.", "table")
         return _frame(tables[wanted - 1], options, log)
     longest, refusals = max(len(table.rows) for table in tables), []
     for position, table in enumerate(tables):
-        if options.frequency or 4 * len(table.rows) >= longest:
+        if options.frequency or len(table.rows) >= _GOOD_SHARE * longest:
             try:
                 frame = _frame(table, options, trial := Log())
-            except NoSuchFrequency as refusal:
+            except NotInFile as refusal:
                 refusals.append(refusal)
                 continue
-            log.extend(trial)
+            log.notes += trial.notes
+            log.doubts += trial.doubts
             if len(tables) > 1:
                 name_other_tables(tables, position, log)
             return frame
@@ -164,22 +173,6 @@ def _check_options(separator: object, table: object, options: _Options) -> None:
         raise ValueError(
             f"dates={options.dates!r} is not understood. Use a column's name, False or None."
         )
-
-
-def _source(
-    file: Path,
-    sheet: str | int | None,
-    encoding: str | None,
-    separator: str | None,
-    decimal: str | None,
-    log: Log,
-) -> Sheet:
-    content = _content(file)
-    if sheets := binary_sheets(content, file.suffix.lower()):
-        return _choose_sheet(sheets, sheet, log)
-    if sheet is not None:
-        log.doubt(f"A text file has no sheets, so sheet={sheet!r} was not used.")
-    return text_sheet(decode(content, encoding, log), separator, decimal)
 
 # %% ../../nbs/tables/read.ipynb #c9f4817c
 def read_table(
@@ -209,8 +202,8 @@ def read_table(
     path : str or path
         The file, of at most 500 MB (unpacked, for a workbook) and 25 million cells.
     sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0. The default is the first with a good
-        share of the workbook's numbers.
+        A workbook's sheet, by name or by position from 0. The default is the first visible
+        one with a good share of the workbook's numbers.
     encoding : str, optional
         A text file's encoding, such as "cp1250".
     separator : str, optional
@@ -278,11 +271,18 @@ def read_table(
     _check_options(separator, table, options)
     file, log = Path(path).expanduser(), Log()
     try:
-        source = _source(file, sheet, encoding, separator, decimal, log)
+        content = _content(file)
+        if sheets := binary_sheets(content, file.suffix.lower(), log):
+            source = _choose_sheet(sheets, sheet, log)
+        else:
+            source = text_sheet(decode(content, encoding, log), separator, decimal)
+            if sheet is not None:
+                log.doubt(f"A text file has no sheets, so sheet={sheet!r} was not used.")
         frame = _choose_table(source, table, options, log)
+    except NotInFile as error:
+        raise NotInFile(f"{file.name}: {error}", error.option) from None
     except (ValueError, csv.Error) as error:
-        kind = NoSuchFrequency if isinstance(error, NoSuchFrequency) else ValueError
-        raise kind(f"{file.name}: {error}") from None
+        raise ValueError(f"{file.name}: {error}") from None
     for doubt in log.doubts[:_MOST_WARNINGS]:
         warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
     if (more := len(log.doubts) - _MOST_WARNINGS) > 0:

@@ -37,7 +37,7 @@ from cfica._tables.numeric_dates import (
     period_rules,
     readings,
 )
-from .sheets import Cell, Column, Log, as_text, fill_forward, spread
+from .sheets import Cell, Column, Log, NotInFile, as_text, fill_forward, spread
 
 
 class Dates(NamedTuple):
@@ -174,6 +174,9 @@ def _with_clock(dates: Dates, columns: list[Column]) -> Dates:
 _STATA_HINT = " If it counts periods as Stata does, pass epoch=1960 and, say, frequency='monthly'."
 
 
+_DECLARES = re.compile("(?<![io])(?<!man)date|datum|fecha")  # Not "consolidated" or "mandate".
+
+
 def _is_release(column: Column) -> bool:
     return bool(re.search("update|releas|revis|vintage|realtime|publi|base", simplify(column.name)))
 
@@ -194,11 +197,16 @@ def _is_spelled(column: Column, options: DateOptions) -> bool:
     )
 
 
+def _jumps(column: Column) -> bool:
+    """Whether the steps differ, as from 197412 to 197501. A trend could take any even ones."""
+    return bool(pd.Series(pd.to_numeric(list(column.cells), errors="coerce")).diff().nunique() > 1)
+
+
 def _dates_in_numbers(
     column: Column, is_first: bool, options: DateOptions, log: Log
 ) -> list[Moment] | None:
     name = simplify(column.name)
-    declared = options.name is not None or bool(re.search("date|datum|fecha", name))
+    declared = options.name is not None or bool(_DECLARES.search(name))
     named = declared or names_time(name)
     if not (names_time(name) or is_first):
         return None
@@ -210,6 +218,8 @@ def _dates_in_numbers(
         if len(set(column.cells)) < len(column.cells):
             return None
     sure = declared or (named and name not in ("time", "obs", "data"))
+    if not (named or neutral or _jumps(column)):
+        return None
     found = numeric_dates(column, rules, sure, log)
     if not found and (declared or (named and options.epoch == 1960)):
         found = counted_dates(column, options.epoch, options.frequency, log)
@@ -249,14 +259,16 @@ def find_dates(columns: list[Column], options: DateOptions, log: Log) -> Dates |
         groups = [[column for column in columns if column.name == options.name][:1]]
         if not groups[0]:
             known = suggestion(options.name, [column.name for column in columns])
-            raise ValueError(f"there is no column {options.name!r}. {known}")
+            raise NotInFile(f"there is no column {options.name!r}. {known}", "dates")
     found = next(filter(None, (_find(group, options, log) for group in groups)), None)
     return found and _with_clock(found, [c for c in filled if c not in found.columns])
 
 # %% ../../nbs/tables/row_index.ipynb #fe5db151
 _ANY_NUMBER = {**WHOLE, **FRACTIONS, **day_rules(list(EPOCHS)), **period_rules()}
-
-
+_OF_TIME = re.compile(
+    rf"t[dwmqhy]?|(.*[\W_])?({'|'.join(_HEADINGS.values())}|doy|time|period|serial)([\W_\d].*)?"
+)
+_FEWEST_TELLING = 24  # Two years of months: a shorter series may follow the calendar by chance.
 _UNITS = ["s", *FREQUENCIES.values()]
 
 
@@ -288,35 +300,27 @@ def _same_periods(moments: list[Moment], dates: pd.DatetimeIndex, period: str) -
     return bool(starts.to_period(unit).equals(dates.to_period(unit)))
 
 
-def _repeats(column: Column, dates: pd.DatetimeIndex, period: str, parts: list[list[str]]) -> bool:
+def _repeats(column: Column, dates: pd.DatetimeIndex, period: str) -> bool:
     """Whether the column says again what `dates`, which are a `period` apart, have said."""
-    headed = names_time(column.name) or any(any(_headed([column], piece)) for piece in _HEADINGS)
-    if not (headed or len(dates) > 1):
-        return False
     if any(_same_periods(moments, dates, period) for moments in _readings_of(column, dates)):
         return True
-    is_telling = headed or (len(dates) >= 24 and len(set(column.cells)) > 1)
-    return is_telling and [_piece(cell).lstrip("0") for cell in column.cells] in parts
+    if not (cells := [_piece(cell).lstrip("0") for cell in column.cells])[0].isdigit():
+        return False
+    pieces = [dates.month, dates.quarter, dates.day, dates.day_of_year, dates.isocalendar().week]
+    return any(cells == list(map(str, piece)) for piece in pieces)
 
 
 def without_dates(columns: list[Column], dates: Dates, log: Log) -> list[Column]:
     """The columns that are neither the dates nor a copy of them."""
     rows = spread(range(len(dates.moments)), 100)
     sample = pd.DatetimeIndex([dates.moments[row].start for row in rows])
-    pieces = [
-        sample.month,
-        sample.quarter,
-        sample.day,
-        sample.day_of_year,
-        sample.isocalendar().week,
-    ]
-    parts = [list(map(str, piece)) for piece in pieces]
     period = usual_period(pd.DatetimeIndex([moment.start for moment in set(dates.moments)]))
     kept = []
-    for column in columns:
-        if column in dates.columns:
-            continue
-        if _repeats(column.take(rows), sample, period, parts):
+    for column in (column for column in columns if column not in dates.columns):
+        name, repeats = simplify(column.name), _repeats(column.take(rows), sample, period)
+        is_time = names_time(name) or _DECLARES.search(name) or _OF_TIME.fullmatch(name)
+        is_telling = len(rows) >= _FEWEST_TELLING and len(set(column.cells)) > 1
+        if repeats and (is_time or not column.is_numeric or (is_telling and not name)):
             log.notes.append(f"Column {column.name!r} repeats the date, and was left out.")
         elif column.kind == "date" and column.name == dates.columns[0].name != "":
             raise ValueError(
@@ -325,4 +329,6 @@ def without_dates(columns: list[Column], dates: Dates, log: Log) -> list[Column]
             )
         else:
             kept.append(column)
+            if repeats and is_telling:
+                log.doubt(f"Column {column.name!r} follows the date, but was kept as a series.")
     return kept

@@ -9,6 +9,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from .dates import date_fields
 from .numbers import is_missing, read_number
@@ -142,14 +143,26 @@ def _separated_rows(lines: list[str], separator: str) -> Iterator[tuple[int, lis
     return ((reader.line_num, row) for row in reader)  # type: ignore[misc]
 
 
+_TELLING_LINES = (
+    10_000  # Far more than any titles, and few enough to hold before the size is known.
+)
+
+
+def _count_cells(text: str, separator: str) -> int:
+    """Counted in the text, since cells take ten times its memory once they are split."""
+    if separator != " ":
+        return text.count(separator) + text.count("\n")
+    return sum(1 for _ in re.finditer(r"\S+", text))
+
+
 def text_sheet(text: str, separator: str | None, decimal: str | None) -> Sheet:
     """Split text into cells, at `separator` or else at the one found."""
-    check_size(n_cells=max(map(text.count, "\n\t;|,")))
+    if declared := re.match(r'"?sep=(.)"?$', text, re.I | re.M):  # Excel's convention.
+        separator, text = separator or declared[1], text[declared.end() :]
+    head = islice(re.finditer(".+", text), _TELLING_LINES)
+    separator = separator or _find_separator([line[0] for line in head], decimal)
+    check_size(n_cells=max(_count_cells(text, separator), text.count("\n")))
     lines = text.split("\n")
-    check_size(n_cells=max(map(len, lines)) // 2)
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):  # Excel's convention.
-        separator, lines[0] = separator or declared[1], ""
-    separator = separator or _find_separator(lines, decimal)
     if separator == " ":
         return make_sheet("", _spaced_rows(lines), separator)
     try:

@@ -10,12 +10,13 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from datetime import time
 from typing import Any
 
 import pandas as pd
 
-from .sheets import UNCOMPUTED, Cell, Sheet, TooLarge, check_size, make_sheet
+from .sheets import UNCOMPUTED, Cell, Log, Sheet, TooLarge, check_size, make_sheet
 
 
 def _cell(value: Any) -> Cell:
@@ -25,21 +26,29 @@ def _cell(value: Any) -> Cell:
     return float(value) if is_number else str(value)
 
 
-def _sheet(name: str, grid: Iterable[Iterable[Any]], epoch: int) -> Sheet:
-    sheet = make_sheet(name, enumerate((list(map(_cell, row)) for row in grid), 1))
-    sheet.epoch = epoch
-    return sheet
+def _sheet(name: str, grid: Iterable[Iterable[Any]], **facts: Any) -> Sheet:
+    rows = enumerate((list(map(_cell, row)) for row in grid), 1)
+    return replace(make_sheet(name, rows), **facts)
 
 # %% ../../nbs/tables/workbooks.ipynb #b2b7aa63
-_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
+_EDITS = {
+    rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/": (
+        rb"http://schemas.openxmlformats.org/\1/2006/"
+    ),
+    rb' (conformance|dateCompatibility)="\w+"': b"",
+    rb'<(\w+:)?c (?=[^<>]*\br=")[^<>]*(/>|></(\w+:)?c>)': b"",
+    rb'<(\w+:)?row (?=[^<>]*\br=")[^<>]*(/>|></(\w+:)?row>)': b"",
+}
 
 
-def _transitional(archive: zipfile.ZipFile) -> bytes:
+def _edited(archive: zipfile.ZipFile) -> io.BytesIO:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
         for name in archive.namelist():
-            part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
-            copy.writestr(name, re.sub(rb' (conformance|dateCompatibility)="\w+"', b"", part))
-    return buffer.getvalue()
+            part = archive.read(name)
+            for pattern, replacement in _EDITS.items():
+                part = re.sub(pattern, replacement, part)
+            copy.writestr(name, part)
+    return buffer
 
 # %% ../../nbs/tables/workbooks.ipynb #b0bb1211
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
@@ -74,10 +83,10 @@ def _xlsx_sheets(content: bytes) -> Iterator[Sheet]:
             raise ValueError("it is a zip archive of other files: unpack it")
         settings = b"".join(archive.read(name) for name in names if name.endswith("workbook.xml"))
         has_formulas = any(_FORMULA.search(archive.read(n)) for n in names if "worksheets/" in n)
-        content = _transitional(archive) if _STRICT.search(settings) else content
+        edited = _edited(archive)
 
     def load(data_only: bool) -> Any:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+        book = openpyxl.load_workbook(edited, read_only=True, data_only=data_only)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # Some programs record them wrongly, which would cut rows off.
         return book
@@ -87,7 +96,8 @@ def _xlsx_sheets(content: bytes) -> Iterator[Sheet]:
             grid = sheet.iter_rows(values_only=True)
             if has_formulas:
                 grid = _marked(sheet, formulas[sheet.title], bool(_RECALCULATE.search(settings)))
-            yield _sheet(sheet.title, grid, 1904 if book.epoch.year == 1904 else 1900)
+            epoch = 1904 if book.epoch.year == 1904 else 1900
+            yield _sheet(sheet.title, grid, epoch=epoch, hidden=sheet.sheet_state != "visible")
 
 # %% ../../nbs/tables/workbooks.ipynb #28e0af75
 def _xls_sheets(content: bytes) -> Iterator[Sheet]:
@@ -105,23 +115,45 @@ def _xls_sheets(content: bytes) -> Iterator[Sheet]:
 
     for sheet in book.sheets():
         grid = (map(value, row) for row in sheet.get_rows())
-        yield _sheet(sheet.name, grid, 1904 if book.datemode else 1900)
+        yield _sheet(sheet.name, grid, epoch=1900 + 4 * book.datemode, hidden=sheet.visibility > 0)
+
+# %% ../../nbs/tables/workbooks.ipynb #34b51fff
+_AFTER_LEAP_SECONDS = sorted(
+    [f"{year}-01" for year in (*range(1973, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)]
+    + [f"{year}-07" for year in (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)]
+)
 
 
-def _stata_sheets(content: bytes) -> Iterator[Sheet]:
-    frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+def _stata_sheets(content: bytes, log: Log) -> Iterator[Sheet]:
+    with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
+        names = list(reader.variable_labels())
+        # pandas has no public way to the formats, or to which labels a variable uses.
+        formats = [text.replace("%-", "%") for text in reader._fmtlist]
+        reader._fmtlist = [text.replace("%tC", "%tc") for text in formats]
+        uses = dict(zip(names, reader._lbllist, strict=True))
+        frame, sets = reader.read(convert_categoricals=False), reader.value_labels()
     check_size(n_cells=frame.size)
-    yield _sheet("", [frame.columns, *frame.itertuples(index=False, name=None)], 1960)
+    for name, text in zip(names, formats, strict=True):
+        if text.startswith("%tC"):
+            leaps = pd.to_datetime(_AFTER_LEAP_SECONDS) + pd.to_timedelta(range(27), "s")
+            frame[name] -= pd.to_timedelta(leaps.searchsorted(frame[name]), "s")
+        elif text.startswith(("%tg", "%tb")):
+            is_even = (frame.pop(name).diff()[1:] == 1).all()
+            note = f"Column {name!r} counts periods in no known calendar, and was left out."
+            log.tell(note + " Its rows are not consecutive periods." * (not is_even), not is_even)
+    labels = {name: sets[used] for name, used in uses.items() if used in sets}
+    rows = [frame.columns, *frame.itertuples(index=False, name=None)]
+    yield _sheet("", rows, epoch=1960, labels=labels)
 
-
-def binary_sheets(content: bytes, suffix: str) -> list[Sheet] | None:
+# %% ../../nbs/tables/workbooks.ipynb #267e62ea
+def binary_sheets(content: bytes, suffix: str, log: Log) -> list[Sheet] | None:
     """The sheets of an Excel or Stata file, known by its first bytes; None for anything else."""
     if content.startswith(b"PK\x03\x04"):
-        kind, load = "an .xlsx workbook", _xlsx_sheets
+        kind, found = "an .xlsx workbook", _xlsx_sheets(content)
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        kind, load = "an .xls workbook", _xls_sheets
+        kind, found = "an .xls workbook", _xls_sheets(content)
     elif content.startswith(b"<stata_dta>") or (suffix == ".dta" and b"\0" in content[:200]):
-        kind, load = "a Stata file", _stata_sheets
+        kind, found = "a Stata file", _stata_sheets(content, log)
     else:
         return None
     sheets: list[Sheet] = []
@@ -130,7 +162,7 @@ def binary_sheets(content: bytes, suffix: str) -> list[Sheet] | None:
         # The libraries warn of styles and the like, which do not touch the values.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            for sheet in load(content):
+            for sheet in found:
                 sheets.append(sheet)
                 check_size(n_cells=(n_cells := n_cells + sum(map(len, sheet.rows))))
         if not sheets:
