@@ -1,5 +1,8 @@
 """From several files to the sample that `cfica svar` fits."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,8 @@ import pytest
 from cfica._commands.cli import build_parser
 from cfica._commands.joining import complete_sample, join
 from cfica._commands.svar import _sample
+
+FILES = Path(__file__).parent / "tables"
 
 
 def counting(start, end, freq):
@@ -88,3 +93,66 @@ def test_events_are_summed_within_months():
     events, monthly = pd.Series(1.0, days), counting("2000", "2000-09", "MS")
     frame, _ = join({"e": events, "m": monthly}, {"e": "sum"})
     assert frame["e"][:9].tolist() == [(days.month == month).sum() for month in range(1, 10)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "how"),
+    [
+        ("", "sum"),
+        ("--aggregate last", "sum"),
+        ("--aggregate surprise=sum", "sum"),
+        ("--aggregate surprise=mean", "mean"),
+    ],
+)
+def test_an_instrument_dated_by_events_is_brought_to_months(flags, how, sample):
+    for name in ("monthly.csv", "events.csv"):
+        shutil.copy(FILES / name, name)
+    data = sample(f"monthly.csv events.csv --instruments news=surprise {flags}")
+    expected = pd.read_csv("events.csv", index_col=0, parse_dates=True).resample("MS").agg(how)
+    assert len(data.variables) == len(expected) == 120
+    assert list(data.instruments["news"].index) == list(expected.index)
+    np.testing.assert_allclose(data.instruments["news"], expected)
+
+
+def test_an_instrument_is_zero_without_an_event_and_missing_without_a_value(sample):
+    counting("2000", "2000-12", "MS").rename("a").to_csv("a.csv")
+    events = {"2000-02-03": 1, "2000-02-20": 2, "2000-04-11": np.nan, "2000-05-30": 4}
+    pd.Series(events, name="z").to_csv("z.csv")
+    np.testing.assert_array_equal(
+        sample("a.csv z.csv --instruments z").instruments["z"]["z"], [3, 0, np.nan, 4]
+    )
+
+
+def test_a_monthly_instrument_is_summed_over_whole_quarters(sample):
+    counting("2000", "2001", "QS").rename("a").to_csv("a.csv")
+    counting("2000", "2000-08", "MS").rename("z").to_csv("z.csv")
+    np.testing.assert_array_equal(
+        sample("a.csv z.csv --instruments z").instruments["z"]["z"], [6, 15, np.nan]
+    )
+
+
+@pytest.mark.parametrize(
+    "flags", ["Revised", "two_sheets=Revised", "Data --sheet two_sheets.xlsx=Revised"]
+)
+def test_a_sheet_is_for_the_workbooks_that_have_it(flags, sample, recwarn):
+    for name in ("two_sheets.xlsx", "one_sheet.xlsx"):
+        shutil.copy(FILES / name, name)
+    counting("2000", "2010", "MS").rename("t").to_csv("a.csv")
+    data = sample(f"two_sheets.xlsx one_sheet.xlsx a.csv --sheet {flags}").variables
+    assert (len(data), data.iloc[1].to_dict()) == (
+        60,
+        {"barley": -3.646, "freight": -1.123, "t": 2},
+    )
+    assert not [w for w in recwarn if w.category is UserWarning]
+    for wrong in ("Revisd", "two_sheets=Revisd"):
+        with pytest.raises(ValueError, match=r"two_sheets.*Did you mean 'Revised'"):
+            sample(f"two_sheets.xlsx one_sheet.xlsx a.csv --sheet {wrong}")
+
+
+def test_a_table_and_a_column_of_dates_are_for_the_files_that_have_them(sample):
+    Path("a.csv").write_text("on,a\n2001,1\n2002,2\n\non,b\n2001,3\n2002,4\n")
+    Path("c.csv").write_text("year,c\n2001,5\n2002,6\n")
+    data = sample("a.csv c.csv --table 2 --dates on").variables
+    assert data.to_dict("list") == {"b": [3, 4], "c": [5, 6]}
+    with pytest.raises(ValueError, match="no table 3"):
+        sample("a.csv c.csv --table 3 --dates on")

@@ -70,6 +70,7 @@ EXAMPLES = {
     ),
     "second_year_column": (6, "2001-12", ["apples", "pears"], [6.12, 6.93], "^$"),
     "fractional_years_drift": (26, "1990-01", ["apples", "pears"], [2.05, 7.76], "^$"),
+    "year_labels": (30, "1980-01", ["barley", "freight"], [-1.34, 0.39], "^$"),
     "sentinel": (12, "2001-01", ["apples", "pears"], [7.6, 123456789], "missing='123456789'"),
 }
 
@@ -82,6 +83,22 @@ def test_example_files(name):
     assert frame.iloc[0].tolist()[: len(first)] == first
     assert frame.index.is_unique
     assert re.search(warning, said)
+
+
+def test_labels_of_days_are_no_series(saved):
+    frame, said = reading(FILES / "day_labels.csv")
+    assert (len(frame), frame.iloc[0].to_dict()) == (40, {"barley": 5.148, "freight": 6.763})
+    assert "'2031d3'" in said
+    assert read_table(saved("a\n1.5D+03\n2D-1\n2.5d2\n"))["a"].tolist() == [1500, 0.2, 250]
+
+
+def test_means_below_a_table_are_left_out(saved):
+    frame, said = reading(FILES / "means.xlsx")
+    assert list(frame.index) == list(pd.date_range("2001", periods=24, freq="QS"))
+    assert said.count("was left out") == 4
+    for label in ("2001-2003", "2001-03", "Mean 2001", "\nEarly"):
+        frame, said = reading(saved(f"year,a,b\n2001,1,2\n2002,3,4\n2003,5,6\n{label},3,4\n"))
+        assert frame["a"].tolist() == [1, 3, 5] and "left out" in said
 
 
 def test_the_options_that_the_warnings_name_settle_them():
@@ -183,6 +200,11 @@ GAS,200201,6.5,2,Gas output,Feet
         "3,12,20011101,4.5\n4,12,20020101,6.5\n",
         MONTHS,
         {"11": A, "12": B},
+    ),
+    "a number for a key, under any heading": (
+        "year,k,x\n2001,7,1\n2001,9,2\n2002,7,3\n2002,9,4\n",
+        YEARS[:2],
+        {"7": [1, 3], "9": [2, 4]},
     ),
     "a key spelled in two ways": (
         "year,item,value\n2001,Oil,1\n2001,Gas,2\n2002,OIL,3\n2002,Gas,4\n",

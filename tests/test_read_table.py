@@ -349,6 +349,63 @@ def test_a_workbook_is_read_from_its_data_sheet(tmp_path):
         read_table(path, sheet="secnod")
 
 
+def test_colours_and_hidden_sheets_do_not_count(tmp_path):
+    rows = [["year", "x"], *([2001 + t, t] for t in range(30))]
+    book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", old=rows, new=rows[:6]))
+    book["old"].sheet_state = "hidden"
+    book["new"]["XFD1048576"].fill = openpyxl.styles.PatternFill("solid", fgColor="FFFF00")
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(UserWarning, match="'new' was read.*sheet='old'"):
+        assert_values(read_table(tmp_path / "a.xlsx"), [[0], [1], [2], [3], [4]])
+    assert len(read_table(tmp_path / "a.xlsx", sheet="old")) == 30
+
+
+def stata(path, numbers, shown):
+    """A file whose first variable has the display format `shown`."""
+    pd.DataFrame({"n": np.array(numbers, float), "x": [1.5, 2.5, 3.5]}).to_stata(
+        path, write_index=False
+    )
+    path.write_bytes(path.read_bytes().replace(b"%10.0g\0\0", shown.encode().ljust(8, b"\0"), 1))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("shown", "numbers", "last"),
+    [
+        ("%-tm", [492, 493, 494], "2001-03-01"),
+        ("%-tq", [164, 165, 166], "2001-07-01"),
+        ("%-tdD", [0, 1, 2], "1960-01-03"),
+        # 2020 starts 21,915 days and 27 leap seconds after 1960.
+        ("%tC", [1000 * (86400 * day + 27) for day in (21913, 21914, 21915)], "2020-01-01"),
+    ],
+)
+def test_statas_formats_of_time(shown, numbers, last, tmp_path):
+    frame = read_table(stata(tmp_path / "a.dta", numbers, shown))
+    assert (list(frame), frame.index[-1]) == (["x"], pd.Timestamp(last))
+
+
+def test_statas_generic_time_is_no_series(tmp_path):
+    assert list(read_table(stata(tmp_path / "a.dta", [7, 8, 9], "%tg"))) == ["x"]
+    with pytest.warns(UserWarning, match="not consecutive"):
+        read_table(stata(tmp_path / "a.dta", [7, 9, 8], "%tg"))
+
+
+@pytest.mark.parametrize("order", [["k", "year", "x"], ["year", "x", "k"]])
+def test_statas_value_labels_name_the_series_of_a_panel(order, tmp_path):
+    panel = {"k": pd.Categorical(["Chad", "Mali"] * 2), "year": [2001, 2001, 2002, 2002]}
+    pd.DataFrame(panel).assign(x=[1, 2, 3, 4])[order].to_stata(
+        tmp_path / "a.dta", write_index=False
+    )
+    assert read_table(tmp_path / "a.dta").to_dict("list") == {"Chad": [1, 3], "Mali": [2, 4]}
+
+
+def test_a_mark_for_gaps_is_found_in_single_precision(tmp_path):
+    pd.DataFrame({"x": np.float32([1.5, -99.9, 2])}).to_stata(tmp_path / "a.dta", write_index=False)
+    with pytest.warns(UserWarning, match="missing='-99.9'"):
+        read_table(tmp_path / "a.dta")
+    assert_values(read_table(tmp_path / "a.dta", missing=-99.9), [[1.5], [NAN], [2]])
+
+
 @pytest.mark.parametrize(("version", "period"), [(114, "tq"), (118, "tm"), (117, "td")])
 def test_stata_files(version, period, tmp_path):
     dates = pd.date_range("1959-10-01", periods=3, freq="QS")
@@ -372,6 +429,18 @@ def test_a_small_file_takes_little_memory(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 5e6
+
+
+@pytest.mark.parametrize("separator", ", ")
+def test_text_is_refused_before_it_is_split(separator, tmp_path, monkeypatch):
+    monkeypatch.setattr(table_sheets, "MAX_CELLS", 199_999)
+    (path := tmp_path / "a.csv").write_text(f"1234.5678{separator}1234.5678\n" * 100_000)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="too large"):
+        read_table(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * path.stat().st_size
 
 
 def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):

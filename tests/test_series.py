@@ -15,8 +15,9 @@ import pandas as pd
 import pytest
 import xlwt
 
-from cfica.replication import _downloads, load_data
+from cfica.replication import _downloads, load_data, run_application
 from cfica.replication import _series as module
+from cfica.replication._data import rows_of
 from cfica.replication._series import SOURCES, load_series
 
 MONTHS = pd.date_range("1984-01-01", "2018-06-01", freq="MS")
@@ -201,6 +202,35 @@ def test_a_series_with_a_hole_in_the_sample_is_refused(server, tmp_path):
     (tmp_path / "INDPRO.csv").write_bytes(re.sub(rb"(1990-03-01,).*", rb"\1", FILES["INDPRO"]))
     with pytest.raises(ValueError, match="1990-03"):
         load_series(tmp_path, offline=True)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["FRED-MD_2024m12.csv", "FRED-MD_2024m9.csv"],
+        ["2024-12.csv", "fred_md_2023-01.csv"],
+        ["2025-06-MD.csv"],
+        ["current.csv"],
+    ],
+)
+def test_fred_md_is_found_under_its_own_names_and_the_latest_is_read(names, server, tmp_path):
+    table = pd.DataFrame(1.5, MONTHS, ["INDPRO", "CPIAUCSL", "OILPRICEx", "S&P 500"])
+    for name in names:
+        table.to_csv(tmp_path / name, index_label="sasdate")
+    (tmp_path / "2030-01.csv").write_text("date,rent\n2030-01-01,900\n")
+    found = load_series(tmp_path, offline=True)
+    assert [note for note in found.notes if "was read" in note] == [
+        f"{names[0]} was read from the data folder."
+    ]
+
+
+def test_a_sample_is_not_fitted_across_a_gap(server, tmp_path):
+    for name in ("INDPRO", "CPIAUCSL"):
+        (tmp_path / f"{name}.csv").write_bytes(re.sub(rb"(2018-03-01,).*", rb"\1", FILES[name]))
+    data = load_data(tmp_path)
+    with pytest.raises(ValueError, match=r"'2018-03', '2018-04'.*End the sample by 2017"):
+        run_application(data, years=(1985, 2018), draws=0)
+    assert len(rows_of(data, (1985, 2017))) == 33 * 12
 
 
 def test_the_publishers_own_files_are_read(real_data):

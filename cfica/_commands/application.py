@@ -23,7 +23,7 @@ from cfica.replication._application import (
     ApplicationResults,
     run_application,
 )
-from ..replication._data import ApplicationData, rows_of
+from ..replication._data import ApplicationData, absent_dates, rows_of
 
 METHODS = ("cgmm", "pairwise", "volatility")
 OTHER_YEARS = {
@@ -150,7 +150,8 @@ def compare(
     few = min(draws, QUICK_CGMM_DRAWS) if quick else draws
     plan = [(data.years, method, few if method == "cgmm" else draws) for method in METHODS]
     for years in OTHER_YEARS[data.years]:
-        if set(years) <= set(data.growth.index.year):  # A substitute may end early.
+        # A substitute may end early, and any series may have a gap outside the main sample.
+        if set(years) <= set(data.growth.index.year) and absent_dates(data, years).empty:
             plan += [(years, method, 0) for method in (METHODS[1:] if quick else METHODS)]
     results, tests, rows, warned = {}, dict[str, float](), {}, []
     for years, method, count in plan:

@@ -13,7 +13,8 @@ from .._base.text import listing, suggestion
 from .._base.writing import to_csv
 from . import schemes
 from .columns import Columns, among, read_files, rename_and_choose
-from .joining import AGGREGATES, complete_sample, join, transform
+from .flags import set_by
+from .joining import AGGREGATES, bring_down, complete_sample, join, transform
 from .report import Report
 from .svar_report import fill
 from .._svar.limits import check_limits
@@ -30,27 +31,25 @@ class Data(NamedTuple):
     instruments: dict[str, pd.DataFrame]
 
 
-def _instruments(words: list[str], columns: Columns) -> dict[str, pd.DataFrame]:
-    """Each shock's instruments, with rows labelled as `join` labels them."""
+def _instruments(words: list[str], columns: Columns) -> dict[str, list[str]]:
+    """The headings of each shock's instruments."""
     headings: dict[str, list[str]] = {}
     for word in words:
         shock, _, column = word.partition("=")
         found = rename_and_choose([column or shock], columns)
         headings.setdefault(shock, []).extend(found.values())
-    frames = {shock: pd.DataFrame({h: columns[h] for h in own}) for shock, own in headings.items()}
-    return {
-        shock: frame if isinstance(frame.index, pd.DatetimeIndex) else frame.rename(lambda t: t + 1)
-        for shock, frame in frames.items()
-    }
+    return headings
 
 
-def _aggregates(words: list[str], chosen: dict[str, str]) -> dict[str, str]:
+def _aggregates(words: list[str], chosen: dict[str, str], instruments: list[str]) -> dict[str, str]:
+    """How each column is brought down. A rule without a name is not for the instruments."""
+    known = {name: name for name in instruments} | chosen
     rules: dict[str, str] = {}
     for word in sorted(words, key=lambda word: "=" in word):  # A rule for one column comes last.
         name, _, how = word.rpartition("=")
         if how not in AGGREGATES:
             raise ValueError(f"--aggregate {how!r} is not known. {suggestion(how, AGGREGATES)}")
-        rules |= dict.fromkeys(among([name] if name else [], chosen), how)
+        rules |= dict.fromkeys(among([name], known) if name else chosen, how)
     return rules
 
 # %% ../../nbs/commands/svar.ipynb #9d1e5d4b
@@ -60,7 +59,8 @@ def _sample(args: Namespace) -> Data:
     columns, read = read_files(args)
     instruments = _instruments(args.instruments or [], columns)
     exog = rename_and_choose(args.exog or [], columns)
-    taken = {*exog.values(), *(heading for frame in instruments.values() for heading in frame)}
+    proxies = [heading for headings in instruments.values() for heading in headings]
+    taken = {*exog.values(), *proxies}
     variables = {name: name for name in columns if name not in taken}
     variables = rename_and_choose(args.columns, columns) if args.columns else variables
     if both := variables.keys() & exog.keys():
@@ -77,7 +77,11 @@ def _sample(args: Namespace) -> Data:
         return among(words, chosen if words else variables)
 
     series = {name: columns[heading] for name, heading in chosen.items()}
-    frame, joined = join(series, _aggregates(args.aggregate or [], chosen), args.frequency)
+    rules = _aggregates(args.aggregate or [], chosen, proxies)
+    frame, joined = join(series, rules, args.frequency)
+    for name in dict.fromkeys(proxies):
+        columns[name], notes = bring_down(columns[name].rename(name), frame.index, rules.get(name))
+        joined += notes
     how: dict[str, Any] = {
         "deflate": [name for name in listed(args.deflate) if name != by],
         "by": by,
@@ -99,7 +103,7 @@ def _sample(args: Namespace) -> Data:
         frame[list(variables)],
         regressors,
         [used, *joined, *transformed, *read, *notes],
-        instruments,
+        {shock: pd.DataFrame({h: columns[h] for h in own}) for shock, own in instruments.items()},
     )
 
 # %% ../../nbs/commands/svar.ipynb #dda41ff6
@@ -137,6 +141,7 @@ def _draws(args: Namespace) -> dict[str, Any]:
     return how | {"random_state": args.seed, "n_jobs": args.jobs}
 
 
+@set_by("horizon", "--forecast")
 def _forecast(fit: SVARResults, data: Data, names: schemes.Names, args: Namespace) -> Any:
     return fit.forecast(
         args.forecast,
@@ -149,7 +154,9 @@ def _forecast(fit: SVARResults, data: Data, names: schemes.Names, args: Namespac
 # %% ../../nbs/commands/svar.ipynb #19374da3
 def run(args: Namespace) -> Report:
     """Fit the SVAR that the arguments describe."""
-    check_limits(max(args.horizon, args.forecast or 0), args.draws)
+    check_limits(args.horizon, args.draws)
+    with set_by("horizon", "--forecast"):
+        check_limits(args.forecast or 0, args.draws)
     if (args.conditions or args.driven_by) and not args.forecast:
         raise ValueError("--conditions and --driven-by are for a forecast. Add --forecast N.")
     data = _sample(args)

@@ -49,7 +49,7 @@ def _leave_out(sheet: Sheet, i: int, top: list[int], body: range, shape: Shape, 
 
 
 def check_lengths(sheet: Sheet, body: list[int], width: int) -> list[int]:
-    """Refuse a line of text that may have cells in the wrong columns. Return those that end early."""
+    """Refuse a line that may have cells in the wrong columns. Return those that end early."""
     short = []
     for i in body:
         row = sheet.rows[i]

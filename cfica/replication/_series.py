@@ -6,8 +6,10 @@ __all__ = ['SOURCES', 'HOW_TO_GET', 'Source', 'read_series', 'market_index', 'ca
 # %% ../../nbs/replication/series.ipynb #9fed3cec
 import json
 import os
+import re
 import tempfile
 from contextlib import suppress
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +24,7 @@ from ._downloads import fetch
 
 
 class Source(NamedTuple):
-    """Files that may hold a series, as patterns. The last of the `names` is the download's."""
+    """Files that may hold a series, as patterns in any case. The last name is the download's."""
 
     names: tuple[str, ...]
     column: str
@@ -31,7 +33,14 @@ class Source(NamedTuple):
 
 
 _FRED = "https://fred.stlouisfed.org/graph/fredgraph.csv?id="
-_FRED_MD = ("fred*md*.csv", "current.csv")
+_VINTAGE = "[12][0-9][0-9][0-9]-[01][0-9]"
+_FRED_MD = (
+    "fred*md*.csv",
+    f"{_VINTAGE}.csv",
+    f"{_VINTAGE}[-_]md.csv",
+    "current.csv",
+    "current[-_]md.csv",
+)
 _SPOT = "the spot price of West Texas Intermediate"
 SOURCES = {
     "production": [
@@ -123,10 +132,20 @@ def _download(source: Source, url: str) -> pd.Series:
     return series
 
 
+def _is_named(path: Path, pattern: str) -> bool:
+    if not (fnmatch(path.name.lower(), pattern.lower()) and path.is_file()):
+        return False
+    with path.open("rb") as file:  # A name that is only a month could be any file's.
+        return pattern != f"{_VINTAGE}.csv" or b"sasdate" in file.readline().lower()
+
+
 def _files(source: Source, folder: Path | None) -> list[Path]:
     """The source's files in the user's folder. Of several vintages, the latest comes first."""
-    found = (sorted(folder.glob(name), reverse=True) for name in source.names if folder)
-    return [path for paths in found for path in paths if path.is_file()]
+    paths = sorted(folder.iterdir()) if folder else []
+    found = [path for name in source.names for path in paths if _is_named(path, name)]
+    months = {path: re.search(r"(\d{4})[-_m]?(\d\d?)\b", path.stem.lower()) for path in found}
+    vintages = {path: (int(m[1]), int(m[2])) if m else (0, 0) for path, m in months.items()}
+    return sorted(vintages, key=vintages.__getitem__, reverse=True)
 
 
 def _find(source: Source, folder: Path | None, offline: bool) -> tuple[pd.Series | None, str]:
