@@ -7,7 +7,11 @@ export OPENBLAS_NUM_THREADS := 1
 # pip skips compiling, so that only the modules in use are compiled. Python must be free to keep them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: paper test export docs simulations bench calibration bands volatility weak restrictions diagnostics
+# The oldest Python that pyproject.toml allows, and the arguments that make an older one fail.
+OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
+
+.PHONY: always paper test export docs simulations bench calibration bands volatility weak restrictions diagnostics
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -54,12 +58,20 @@ restrictions: .venv-run/installed
 diagnostics: .venv-run/installed
 	$(RUN)/python -m cfica._studies.diagnostic_study
 
-.venv-run/installed: pyproject.toml
-	$(PYTHON) -m venv .venv-run
+.venv-run/installed: pyproject.toml .venv-run/pyvenv.cfg
 	$(RUN)/pip install --quiet --no-compile --editable .
 	touch $@
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+.venv/installed: pyproject.toml .venv/pyvenv.cfg
 	$(DEV)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@
+
+# An environment is kept if its Python is recent and its pip runs. Any other is made again, once
+# $(PYTHON) is known to do better.
+.venv/pyvenv.cfg .venv-run/pyvenv.cfg: always
+	@{ $(@D)/bin/python $(IS_RECENT) && $(@D)/bin/pip --version; } >/dev/null 2>&1 || { \
+		$(PYTHON) $(IS_RECENT) || { \
+			echo "$(PYTHON) is not Python $(OLDEST) or later. Name one: make PYTHON=/path/to/python" >&2; \
+			exit 1; }; \
+		echo "$(PYTHON) -m venv --clear $(@D)"; \
+		$(PYTHON) -m venv --clear $(@D); }

@@ -95,6 +95,7 @@ book:
         - base/figure.ipynb
         - base/frames.ipynb
         - base/hypothesis.ipynb
+        - base/latex.ipynb
         - base/laws.ipynb
         - base/parallel.ipynb
         - base/stored.ipynb

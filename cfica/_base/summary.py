@@ -14,7 +14,8 @@ from typing import Any
 import pandas as pd
 
 from .hypothesis import HypothesisTest, format_pvalue
-from .text import latex_text, one_line
+from .latex import latex_panels, latex_paragraph
+from .text import latex_fragment, one_line
 
 _WIDTH = 78
 _LONGEST, _SHOWN = 400, 10  # Nobody reads a longer table than that of twenty sources' entries.
@@ -72,22 +73,6 @@ def _html_table(caption: str, rows: list[list[str]], labels: int, *, header: boo
     return "\n".join([*lines, "</table>"])
 
 
-def _latex_table(caption: str, rows: list[list[str]], labels: int, *, header: bool) -> str:
-    lines = [" & ".join(map(latex_text, row)) + r" \\" for row in rows]
-    if header:
-        lines.insert(1, r"\midrule")
-    layout = "l" * labels + ("r" if header else "l") * (len(rows[0]) - labels)
-    opening = [r"\begin{center}", rf"\textbf{{{latex_text(caption)}}}\par\nopagebreak\smallskip"]
-    body = [
-        rf"\begin{{tabular}}{{{layout}}}",
-        r"\toprule",
-        *lines,
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return "\n".join([*opening, *body, r"\end{center}"])
-
-
 def html_table(caption: str, table: pd.DataFrame) -> str:
     """One table, as it would appear in `Summary.as_html`."""
     return _html_table(caption, *_grid(table), header=True)
@@ -95,7 +80,7 @@ def html_table(caption: str, table: pd.DataFrame) -> str:
 
 def latex_table(caption: str, table: pd.DataFrame) -> str:
     """One table, as it would appear in `Summary.as_latex`."""
-    return _latex_table(caption, *_grid(table), header=True)
+    return latex_fragment(latex_panels(caption, *_grid(table), header=True))
 
 # %% ../../nbs/base/summary.ipynb #89b2bebb
 @dataclass(frozen=True, repr=False, eq=False)
@@ -192,7 +177,9 @@ class Summary:
         Returns
         -------
         str
-            Tables and notes, in which every name is escaped.
+            Tables and notes, in which every name is escaped. A table that is too wide or too long
+            for a page comes in panels. Under pdflatex, a character that the document has not set
+            up, such as a Chinese one, prints as its Unicode number.
 
         Examples
         --------
@@ -200,8 +187,8 @@ class Summary:
         >>> "textasciitilde" in Summary("a ~ b", {}, {}, []).as_latex()
         True
         """
-        notes = [rf"\noindent {latex_text(note)}" for note in self.notes]
-        return "\n\n".join([*self._blocks(_latex_table), *notes]) + "\n"
+        blocks = [*self._blocks(latex_panels), *map(latex_paragraph, self.notes)]
+        return latex_fragment("\n\n".join(blocks)) + "\n"
 
     def __repr__(self) -> str:
         return self.as_text()
