@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper test export docs simulations bench calibration bands volatility weak restrictions diagnostics
+.PHONY: always paper test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -57,6 +57,9 @@ restrictions: .venv-run/installed
 
 diagnostics: .venv-run/installed
 	$(RUN)/python -m cfica._studies.diagnostic_study
+
+rounding: .venv-run/installed
+	$(RUN)/python -m cfica._studies.rounding_study
 
 .venv-run/installed: pyproject.toml .venv-run/pyvenv.cfg
 	$(RUN)/pip install --quiet --no-compile --editable .

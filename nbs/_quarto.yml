@@ -37,6 +37,7 @@ book:
         - pairwise/04_lattices.ipynb
         - pairwise/05_search.ipynb
         - pairwise/06_many.ipynb
+        - pairwise/07_rounding.ipynb
         - volatility/01_scales.ipynb
         - volatility/02_estimator.ipynb
     - part: "Inference"
@@ -198,6 +199,7 @@ book:
         - studies/paper_study.ipynb
         - studies/restriction_study.ipynb
         - studies/results.ipynb
+        - studies/rounding_study.ipynb
         - studies/speed_study.ipynb
         - studies/volatility_designs.ipynb
         - studies/volatility_study.ipynb

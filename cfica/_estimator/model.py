@@ -278,7 +278,7 @@ class CFICA(Unmixing):
         warn_of_shared_volatility(self._fit(X, shortcut=True)._solution)
         return self
 
-    def _fit(self, X: Any, shortcut: bool = False) -> "CFICA":
+    def _fit(self, X: Any, shortcut: bool = False, levels: Array | None = None) -> "CFICA":
         """`fit`, without its advice on methods. `shortcut` allows `fit_with_shortcuts`."""
         options, rng = self._checked_options(), as_generator(self.random_state)
         X = with_distinct_names(X)
@@ -294,7 +294,15 @@ class CFICA(Unmixing):
             check_room(X, values, n, most)
         with _stages(self.progress) as report:
             solution = solve(
-                values, n, self.method, options, rng, report, axes=axes, shortcut=shortcut
+                values,
+                n,
+                self.method,
+                options,
+                rng,
+                report,
+                axes=axes,
+                shortcut=shortcut,
+                levels=levels,
             )
 
         validate_data(self, X, skip_check_array=True)

@@ -15,6 +15,7 @@ import numpy as np
 from .._base.types import Array, BoolArray, Fit, IntArray
 from .._pairwise.blocks import Mapper, cut, threads
 from .._pairwise.many import fit_many, suits_blocks
+from .._pairwise.rounding import dithered, rounding_steps
 from .._pairwise.search import PairwiseFit, fit_pairwise, fit_with_shortcuts, refit_pairwise
 from .._volatility.estimator import VolatilityFit, fit_volatility, refit_volatility
 from .._volatility.scales import estimate_scales
@@ -62,6 +63,7 @@ class Solution:
     order: IntArray
     Theta: Array  # Theta and unmixing are in the solver's scale: sources of spread about 1.
     unmixing: Array
+    steps: Array | None = None  # Of rounded sensors. `eta` then holds the noise that hides them.
 
     @property
     def reduced(self) -> Array:
@@ -160,11 +162,18 @@ def solve(
     *,
     axes: Array | None = None,
     shortcut: bool = False,
+    levels: Array | None = None,
 ) -> Solution:
-    """Estimate `n` sources, telling `report` of each stage. `axes` spares finding them again."""
+    """Estimate `n` sources, telling `report` of each stage. `axes` spares finding them again.
+
+    If `values` are residuals, `levels` are the variables, in the same units.
+    """
     mean = values.mean(axis=0, dtype=float)
     axes = leading_axes(values, n) if axes is None else axes
     many = method == "pairwise" and suits_blocks(len(values), n)
+    adapts = method in ("pairwise", "volatility") and not many and axes is None
+    steps = rounding_steps(values, levels) if adapts else None
+    values = dithered(values, steps)
     with threads(many) as run:
         if many:  # Its working copy of the data is gone before the lasting one is made.
             fit = _attempt(
@@ -189,4 +198,4 @@ def solve(
             Theta, unmixing = axes @ Theta, unmixing @ axes.T
     order, signs = paper_order(Theta)
     Theta, unmixing = Theta[:, order] * signs, unmixing[order] * signs[:, None]
-    return Solution(eta, method, options, axes, fit, order, Theta, unmixing)
+    return Solution(eta, method, options, axes, fit, order, Theta, unmixing, steps)

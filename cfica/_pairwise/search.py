@@ -36,6 +36,7 @@ from cfica._pairwise.scan import (
     blur,
     canonical_rotation,
     contrast,
+    nearest_rotation,
     sweep,
     whiten,
 )
@@ -284,8 +285,7 @@ def refit_pairwise(
         order, signs = match_columns(like.unmixing @ np.linalg.inv(fit.unmixing), np.eye(n))
         return replace(like, unmixing=fit.unmixing[order] * signs[:, None], converged=fit.converged)
     whitener, z = whiten(eta @ like.unmixing.T)
-    left, _, right = np.linalg.svd(np.linalg.inv(whitener))
-    unmixing = left @ right  # The rotation nearest to the sources of `like`.
+    unmixing = nearest_rotation(np.linalg.inv(whitener))  # Start at the sources of `like`.
     unmixing = sweep(unmixing @ z, like.smoothing) @ unmixing
     order, signs = match_columns(np.linalg.inv(unmixing @ whitener), np.eye(n))
     unmixing = unmixing[order] * signs[:, None]

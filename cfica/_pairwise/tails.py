@@ -9,6 +9,7 @@ from scipy.special import pdtrc
 
 from .._base.types import Array, IntArray
 from .equations import FAR, centres_and_scales
+from .scan import nearest_rotation
 
 # %% ../../nbs/pairwise/03_tails.ipynb #88be4d65
 def toward_spikes(rotation: Array, z: Array) -> Array:
@@ -18,10 +19,9 @@ def toward_spikes(rotation: Array, z: Array) -> Array:
     if np.count_nonzero(far) >= 3 * len(z):
         directions = z[:, far] / radius[far]
         for _step in range(20):  # Each step raises the sum of the coordinates' fourth powers.
-            left, _, right = np.linalg.svd(
+            rotation = nearest_rotation(
                 (rotation @ directions) ** 3 @ directions.T + rotation / 100
             )
-            rotation = left @ right
     return rotation
 
 # %% ../../nbs/pairwise/03_tails.ipynb #4923b6e1

@@ -20,6 +20,7 @@ from .._identify.fitting import Problem, RestrictedFit, Restrictions, restrict
 from .._identify.imposed import Imposed, restricted_labels, standardised_lags, with_unidentified
 from .._identify.shock_labels import Labels, default_labels
 from .._inference.heteroskedasticity import choose_method
+from .._pairwise.rounding import dithered
 from .._var.dynamics import regressors
 from .._var.labels import unit_variance
 from .._var.reduced_form import ReducedForm
@@ -69,7 +70,8 @@ def _unmixed(form: ReducedForm, request: Request, method: str) -> CFICA:
         options["regimes"] = starts
     with warnings.catch_warnings():  # This fit may not be the last. `restricted` warns if it is.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return CFICA(method=method, **options)._fit(form.eta / form.eta.std(axis=0))
+        scale = form.eta.std(axis=0)
+        return CFICA(method=method, **options)._fit(form.eta / scale, levels=form.sample.y / scale)
 
 
 def unrestricted(form: ReducedForm, request: Request) -> Estimate:
@@ -114,6 +116,7 @@ def pose(form: ReducedForm, ica: CFICA, method: str, restrictions: Restrictions)
     if method != "covariance":
         sigma[ica.outliers_] = np.inf
     eta, w = form.eta / scale, regressors(form.sample.y / scale, form.x)
+    eta = eta if method == "covariance" else dithered(eta, ica._solution.steps)
     B, gaussian = unit_variance(ica.mixing_, eta), gaussian_shocks(ica, method)
     return Problem(eta, standardised_lags(form), w, B, sigma, gaussian, restrictions)
 

@@ -17,6 +17,7 @@ from .._identify.errors import covariance
 from .._identify.fitting import RestrictedFit, redraw
 from .._identify.shock_labels import Labels
 from .._identify.zeros import Zeros
+from .._pairwise.rounding import dithered
 from .estimation import Request, in_units, restricted, shortfall, unrestricted
 from .._var.dynamics import largest_root, regressors
 from .._var.labels import scale_jacobian, shock_sizes, unit_variance
@@ -94,6 +95,7 @@ class State:
         """
         scale, fit = self._form.eta.std(axis=0), self._restricted
         z, needs_search = eta / scale, fit is None or not fit.problem.gaussian.all()
+        z = dithered(z, self._ica._solution.steps if needs_search else None)
         Theta = self._ica._refit(z, rng, rows) if needs_search else self._ica.mixing_
         B = None if Theta is None else unit_variance(Theta, z)
         if B is not None and fit is not None:
