@@ -170,6 +170,18 @@ def test_units_and_the_order_of_the_columns_change_nothing(order, powers):
     assert_allclose(found.loc[VARIABLES, expected.columns], expected, atol=1e-4)
 
 
+@pytest.mark.parametrize("method", ["volatility", "pairwise", "covariance"])
+@pytest.mark.parametrize("units", [[-1, 1], [1e8, -1e-8]])
+def test_an_instruments_sign_and_units_change_no_error_or_test(method, units):
+    def numbers(m):
+        fit = MODEL.fit(method, instruments={"policy": m})
+        tests = fit.overidentification_test(), fit.instrument_test(m[:, 0])
+        return np.r_[np.ravel([fit.impact, fit.impact_se]), [test.pvalue for test in tests]]
+
+    m = np.column_stack([PROXY, SHOCKS[:, 2] + NOISE[::-1]])
+    assert_allclose(numbers(m * units), numbers(m), rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     "form",
     [

@@ -39,7 +39,9 @@ def _moves(fit: RestrictedFit) -> Array:
     free = fit.free.reshape(-1, B.size)
     R = np.vstack([on_moves(problem.restrictions.matrix(problem.A), B), free])
     shifts = np.pad(_shifts(fit, problem.restrictions), [(0, 0), (0, len(free))])
-    return influence(fit.likelihood, B, R, shifts, random_folds(fit.likelihood.shocks(B)[0]))
+    # The unrestricted shocks choose the folds, so that no instrument or restriction moves them.
+    folds = random_folds(problem.eta @ np.linalg.inv(problem.B).T)
+    return influence(fit.likelihood, B, R, shifts, folds)
 
 
 def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None = None) -> Array:

@@ -157,7 +157,9 @@ def _joined(problem: Problem, B: Array, sigma: Array) -> tuple[Likelihood, Array
     e = problem.eta @ np.linalg.inv(B).T
     e = e - e[kept].mean(axis=0)
     regression, noise = np.linalg.pinv(e[kept]), np.random.default_rng(0).normal(size=(T, r))
-    m = problem.instruments() + 1e-3 * (noise - e @ regression @ noise[kept])
+    m = problem.instruments()
+    noise = noise * np.copysign(1e-3, np.sum(noise * m, axis=0))
+    m = m + noise - e @ regression @ noise[kept]
     Lambda = (regression @ m[kept]).T
     u = (m - e @ Lambda.T)[kept]
     L = np.linalg.cholesky(np.atleast_2d(np.cov(u.T, ddof=0)))

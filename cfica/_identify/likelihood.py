@@ -160,5 +160,7 @@ def distance_test(miss: Array, parts: Array, lags: float | None) -> Distance:
     """@eq-restriction-test, from each date's `parts` in the error of `miss`."""
     if len(miss) == 0:
         return Distance(0.0, 0, 1.0)
-    statistic = float(miss @ np.linalg.solve(covariance_of_sum(widened(parts), lags), miss))
+    leverage = np.sum(np.linalg.qr(parts)[0] ** 2, axis=1)
+    noise = len(parts) * leverage.var() / len(miss)  # As in `widened`, but the same in any basis.
+    statistic = float(miss @ np.linalg.solve(covariance_of_sum(parts, lags), miss) / (1 + noise))
     return Distance(statistic, len(miss), float(chdtrc(len(miss), statistic)))
