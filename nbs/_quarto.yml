@@ -116,35 +116,39 @@ book:
         - pairwise/blocks.ipynb
         - pairwise/kernels.ipynb
         - inference/nulls.ipynb
-        - methods/cautions.ipynb
+        - inference/findings.ipynb
         - methods/covariance.ipynb
         - estimator/plots.ipynb
+        - estimator/summary.ipynb
         - methods/findings.ipynb
         - methods/fit_tests.ipynb
-        - estimator/inference.ipynb
         - methods/solution.ipynb
-        - estimator/uncertainty.ipynb
+        - methods/table.ipynb
+        - methods/method.ipynb
+        - methods/pairwise.ipynb
+        - methods/paper.ipynb
         - eeg/package.ipynb
     - part: "Plumbing of the SVAR"
       chapters:
         - identify/conditions.ipynb
         - identify/errors.ipynb
+        - identify/findings.ipynb
         - identify/fitting.ipynb
+        - identify/identification.ipynb
         - svar/bands.ipynb
         - dates/calendars.ipynb
         - svar/estimation.ipynb
         - svar/findings.ipynb
-        - svar/fitted.ipynb
         - svar/forecasts.ipynb
         - svar/horizons.ipynb
         - svar/impact_tests.ipynb
         - identify/imposed.ipynb
         - svar/limits.ipynb
-        - svar/model_tests.ipynb
         - svar/outputs.ipynb
         - svar/paths.ipynb
         - svar/plots.ipynb
         - var/reduced_form.ipynb
+        - var/lags.ipynb
         - svar/restriction_tests.ipynb
         - svar/results.ipynb
         - svar/robust.ipynb
@@ -153,6 +157,7 @@ book:
         - identify/shock_labels.ipynb
         - identify/signs.ipynb
         - svar/summary.ipynb
+        - svar/structure.ipynb
         - dates/time_index.ipynb
         - dates/rows.ipynb
         - dates/matching.ipynb

@@ -16,6 +16,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from cfica import CFICA
 from cfica._base.types import Fit
 from cfica._methods import solution
+from cfica._methods.pairwise import Pairwise
 from cfica.theory._identification import amari_error, normalize
 
 THETA = np.array([[1.0, 0.5, -0.2], [0.3, 1.0, 0.6], [-0.4, 0.2, 1.0]])
@@ -120,7 +121,7 @@ def test_an_unfinished_fit_warns_at_the_users_line(method):
 @pytest.mark.filterwarnings("ignore::cfica._base.checks.InferenceWarning")
 @pytest.mark.parametrize("broken", [np.full((3, 3), np.nan), np.zeros((3, 3))])
 def test_a_solver_that_breaks_down_never_gives_nan(monkeypatch, broken):
-    monkeypatch.setattr(solution, "fit_with_shortcuts", lambda eta, **_: Fit(broken, True, 1))
+    monkeypatch.setattr(Pairwise, "fit", lambda *_, **options: Fit(broken, True, 1))
     with pytest.warns(ConvergenceWarning):
         ica = CFICA().fit(sensors())
     assert not ica.converged_

@@ -14,7 +14,7 @@ from sklearn.exceptions import NotFittedError
 from cfica import CFICA
 from cfica._base.checks import InferenceWarning
 from cfica._inference.independence import measure_dependence
-from cfica._inference.long_run import bootstrap_draws
+from cfica._methods.covariance import CovarianceOptions, estimate_covariance
 from cfica._studies.calibration_designs import MIXING
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -121,7 +121,9 @@ def test_inference_ignores_units_and_the_order_of_rows(ica):
         )
     ratios = []
     for model in (ica, other):
-        B, V = model._covariance("unit_variance")
+        B, V, _ = estimate_covariance(
+            model._solution, "unit_variance", "mixing", CovarianceOptions()
+        )
         ratios.append(np.sort(np.abs(B.ravel()) / np.sqrt(np.diag(V))))
     np.testing.assert_allclose(*ratios, rtol=0.03, atol=0.05)
 
@@ -140,7 +142,7 @@ def test_asking_for_inference_never_changes_the_fit():
 def test_a_long_sample_that_is_thinned_gives_the_same_covariance(monkeypatch):
     ica = CFICA().fit(np.random.default_rng(0).laplace(size=(9000, 3)))
     whole = ica.standard_errors()
-    monkeypatch.setattr("cfica._methods.covariance.MOST_ROWS", 4500)
+    monkeypatch.setattr("cfica._methods.pairwise.MOST_ROWS", 4500)
     assert np.median(ica.standard_errors() / whole) == pytest.approx(1, abs=0.2)
 
 
@@ -271,12 +273,13 @@ def test_gross_outliers_are_named_and_leave_the_errors_alone(ica):
     assert np.median(errors) == pytest.approx(np.median(ica.standard_errors()), rel=0.2)
 
 
-def test_failed_bootstrap_draws_are_counted():
-    rng = np.random.default_rng(0)
-    results = iter([None, *rng.normal(size=(9, 2))])
-    assert len(bootstrap_draws(lambda _: next(results), rng, 10)) == 9
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_a_bootstrap_that_fails_or_is_too_long_is_refused():
+    X = np.random.default_rng(0).exponential(size=(60, 2))
     with pytest.raises(ValueError, match="Only 0 of 10"):
-        bootstrap_draws(lambda _: None, rng, 10)
+        CFICA(method="cgmm", max_iter=1).fit(X).covariance(cov_type="bootstrap", draws=10)
+    with pytest.raises(ValueError, match="past the limit of 50,000"):
+        CFICA().fit(X).covariance(cov_type="bootstrap", draws=10**9)
 
 
 def test_the_specification_test_names_the_dependent_sources():

@@ -5,7 +5,7 @@ import re
 from book import ROOT
 
 from cfica._base.checks import MOST_SOURCES
-from cfica._methods.cautions import MOST_VARIABLES
+from cfica._methods.findings import MOST_ROBUST
 from cfica._studies.results import quoted, results, span
 
 README = ROOT / "README.md"
@@ -56,7 +56,7 @@ def test_the_hard_cases_and_limits_are_as_measured():
         f"they cover {bands.query('T == 200')['coverage'].iloc[0]:.0f}%",
         f"as little as {bands.query('T == 348')['least'].min():.0f}%",
         f"up to {MOST_SOURCES} sources",
-        f"up to {MOST_VARIABLES} variables",
+        f"up to {MOST_ROBUST} variables",
     )
 
 

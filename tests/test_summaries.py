@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 
 from cfica import CFICA, SVAR, InferenceWarning, Summary
-from cfica._methods import cautions
 from cfica._studies.volatility_designs import DESIGNS, draw
-from cfica._svar import robust
+from cfica._svar.findings import verdict_on
 
 pytestmark = pytest.mark.filterwarnings("ignore::cfica.InferenceWarning")
 RNG = np.random.default_rng(0)
@@ -35,14 +34,14 @@ def test_the_three_cases_are_told_apart(verdict, method):
     assert CFICA(method=method).fit(DATA[verdict]).summary().facts["Sources"] == verdict
     fit = SVAR(DATA[verdict], 1).fit(method)
     assert fit.summary().facts["Shocks"] == verdict
-    assert fit._assessment().findings[0].problem == (verdict == "misspecified")
+    assert verdict_on(fit._fit).on("dependence").problem == (verdict == "misspecified")
 
 
 def test_a_pairwise_estimate_in_the_wrong_valley_is_not_said_to_stand():
     rng = np.random.default_rng(0)
     fits = [SVAR(draw(DESIGNS["shared SV, uniform"], rng).y, 0).fit("pairwise") for _ in range(4)]
-    found = [fit._assessment().findings[0] for fit in fits]
-    assert any("gives another estimate" in one.verdict for one in found)
+    found = [verdict_on(fit._fit).on("dependence") for fit in fits]
+    assert any("misleads this method" in one.verdict for one in found)
     assert all(one.problem and "estimate stands" not in one.text for one in found)
 
 
@@ -69,7 +68,6 @@ def test_the_summary_says_what_auto_chose_and_why():
 
 
 def test_weak_identification_points_to_robust_bands_where_they_exist():
-    assert cautions.MOST_VARIABLES == robust.MOST_VARIABLES
     rng = np.random.default_rng(0)
     few, many = (SVAR(rng.normal(size=(200, n)), 0).fit().summary() for n in (2, 7))
     assert few.facts["Identification"] == "weak" and "irf(robust=True)" in few.notes[0]
@@ -88,7 +86,7 @@ def test_restrictions_and_instruments_are_shown():
     assert "(not identified)" in str(summary) and "nan" not in str(summary)
     assert "do not rely" not in " ".join(summary.notes)
     false = SVAR(SKEWED @ (np.eye(3) + 0.6), 1).fit(zeros=[(1, 0)])
-    assert any("data reject the imposed restrictions" in note for note in false.summary().notes)
+    assert any("data reject the imposed zeros" in note for note in false.summary().notes)
 
 
 def test_many_gaussian_sources_give_one_warning_and_a_short_summary():

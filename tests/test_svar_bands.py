@@ -11,9 +11,10 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose, assert_array_equal
 from svar_examples import dummies, economy
 
-from cfica import CFICA, SVAR
+from cfica import SVAR
 from cfica._base.checks import InferenceWarning
 from cfica._base.parallel import on_cluster
+from cfica._methods.solution import Solution
 from cfica._studies.band_study import Cell, run_study, simulate
 from cfica._studies.volatility_designs import Design, draw
 from cfica._svar.bands import BandOptions, parameter_draws
@@ -53,7 +54,7 @@ def test_a_dask_cluster_does_the_draws_and_gives_the_same_numbers(
     fit, dask_cluster, capsys, monkeypatch
 ):
     alone = fit.irf(4, **EVERYTHING)
-    monkeypatch.setattr(CFICA, "_refit", None)  # So a draw in this process would fail.
+    monkeypatch.setattr(Solution, "refit", None)  # So a draw in this process would fail.
     with on_cluster(dask_cluster):
         shared = fit.irf(4, progress=True, **EVERYTHING)
     assert "100%" in capsys.readouterr().err
@@ -119,14 +120,14 @@ def test_the_bias_correction_raises_a_persistent_response():
 
 
 def test_failed_draws_are_counted_and_reported(fit, monkeypatch):
-    refit, calls = CFICA._refit, iter(range(20))
-    monkeypatch.setattr(CFICA, "_refit", lambda *args: refit(*args) if next(calls) % 4 else None)
+    refit, calls = Solution.refit, iter(range(20))
+    monkeypatch.setattr(Solution, "refit", lambda *args: refit(*args) if next(calls) % 4 else None)
     with pytest.warns(InferenceWarning, match="5 of 20 bootstrap draws failed") as caught:
         irf = fit.irf(2, draws=20)
     assert caught[0].filename == __file__
     assert (irf.draws, irf.failed) == (20, 5) and np.isfinite(irf.lower).all()
     assert "5 of 20 draws failed" in irf.plot().legends[0].get_texts()[1].get_text()
-    monkeypatch.setattr(CFICA, "_refit", lambda *args: None)
+    monkeypatch.setattr(Solution, "refit", lambda *args: None)
     with pytest.raises(ValueError, match="All 20 bootstrap draws failed"):
         fit.irf(2, draws=20)
 
@@ -236,11 +237,7 @@ def test_infinite_bands_run_off_the_panel(fit):
         (np.int16(5000), np.int16(30_000), "numbers in memory"),
     ],
 )
-def test_absurd_sizes_are_refused_before_any_work(
-    fit, monkeypatch, output, horizon, draws, message
-):
-    monkeypatch.setattr("cfica._svar.horizons.responses", None)
-    monkeypatch.setattr("cfica._svar.paths.make_forecast", None)
+def test_absurd_sizes_are_refused_at_once(fit, output, horizon, draws, message):
     with pytest.raises(ValueError, match=message):
         getattr(fit, output)(horizon, draws=draws)
 

@@ -12,8 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.api import VAR
 from svar_examples import IMPACT, VARIABLES, driven, economy, shocks_of
 
-from cfica import SVAR, InferenceWarning
-from cfica._svar.bands import BandOptions, parameter_draws
+from cfica import SVAR, InferenceWarning, SVARResults
+from cfica._svar.bands import BandOptions, parameter_draws, resampling_scheme
+from cfica._svar.estimation import refitted
 
 SHOCKS = shocks_of(300, seed=0)
 DATA = driven(SHOCKS)
@@ -76,7 +77,7 @@ def test_gaussian_shocks_give_the_textbook_answers(method):
         fit = model.fit(method, instruments={"policy": m})
     c = var.resid.apply(m.cov).to_numpy()
     assert_allclose(fit.impact["policy"], c / np.sqrt(c @ np.linalg.solve(Sigma, c)), atol=1e-8)
-    assert fit._identified.tolist() == [False, False, True]
+    assert fit._fit.identified.tolist() == [False, False, True]
 
 
 def test_surplus_zeros_give_the_gaussian_maximum_likelihood():
@@ -104,16 +105,18 @@ def test_errors_of_a_cholesky_factor_are_its_jackknife_errors():
 def test_a_mix_holds_exactly_in_the_estimate_and_in_every_draw(method):
     sizes = np.exp(np.sin(np.arange(300)[:, None] / [15, 25, 40]) * (method == "volatility") / 2)
     fit = SVAR(driven(SHOCKS * sizes), 2).fit(method, **MIXED)
-    assert fit.converged and fit.method == method and fit._identified.all()
+    assert fit.converged and fit.method == method and fit._fit.identified.all()
     assert fit.impact.loc["output", "policy"] == fit.impact_se.loc["output", "policy"] == 0
     assert abs(fit.irf(200, cumulative=True).values[-1, 2, 1]) < 1e-10
     assert_allclose(fit.shocks @ fit.impact.T, fit.residuals, atol=1e-10)
 
-    draws = parameter_draws(fit, BandOptions(12, bias_correction=True))
-    B = fit._labels.apply(draws.B)
+    draws = parameter_draws(fit._fit, BandOptions(12, bias_correction=True))
+    B = fit._fit.labels.apply(draws.B)
     assert len(B) == 12 and (B[:, 0, 2] == 0).all() and B[:, 1, 2].std() > 0.01
     assert np.abs(long_run(draws.A, B)[:, 2, 1]).max() < 1e-10
-    assert np.abs(fit._labels.apply(draws.plain_B).mean(axis=0) - fit.impact).max(axis=None) < 0.25
+    assert (
+        np.abs(fit._fit.labels.apply(draws.plain_B).mean(axis=0) - fit.impact).max(axis=None) < 0.25
+    )
 
 
 def test_a_true_zero_lowers_the_errors_and_a_false_one_is_rejected():
@@ -154,7 +157,7 @@ def test_one_zero_separates_two_gaussian_shocks_beside_a_skewed_one():
     outputs = fit.impact, fit.shocks, fit.irf(2), fit.fevd(2), fit.historical_decomposition()
     for output in (*outputs, fit.summary()):
         assert "not identified" in repr(output).lower()
-    assert fit.relabel(order=[2, 0])._identified.tolist() == [False, True, False]
+    assert fit.relabel(order=[2, 0])._fit.identified.tolist() == [False, True, False]
 
 
 @settings(max_examples=6)
@@ -310,31 +313,33 @@ def test_a_fit_keeps_its_own_copy_of_the_request_and_can_be_stored():
     m[:] = 0
     for one in (fit, pickle.loads(stored)):
         pd.testing.assert_frame_equal(one.impact_se, errors)
-        assert_allclose(one._refitted(MODEL._form).impact, fit.impact)
+        assert_allclose(SVARResults(refitted(one._fit, MODEL._form)).impact, fit.impact)
 
 
 def test_a_refit_keeps_the_restrictions_with_their_names():
     fit = MODEL.fit(**MIXED).relabel({"prices shock": "supply"}, order=[2, 1], flip=1)
-    new = fit._refitted(SVAR(DATA.iloc[30:], 3)._form)
-    assert new.impact.loc["output", "policy"] == 0 and list(new._instruments) == [0]
+    new = SVARResults(refitted(fit._fit, SVAR(DATA.iloc[30:], 3)._form))
+    assert new.impact.loc["output", "policy"] == 0 and list(new.first_stage.index) == ["policy"]
     assert abs(long_run(new.coefs, new.impact.to_numpy())[2, 1]) < 1e-10
     assert_allclose(new.impact, fit.impact, atol=0.3)
 
 
 def test_auto_is_pairwise_unless_the_volatility_changes():
     steady = MODEL.fit()
-    assert steady.method == "pairwise" and "no change" in steady._reason
+    assert steady.method == "pairwise" and "no change" in steady._fit.reason
     assert_array_equal(steady.impact, MODEL.fit("pairwise").impact)
 
     after = (DATA.index >= "2002-07")[:, None]
     model = SVAR(driven(GAUSSIAN * np.where(after, [3, 1, 1 / 3], 1)), 2)
     fit = model.fit()
-    assert fit.method == "volatility" and fit._reason in " ".join(fit.summary().as_text().split())
+    assert fit.method == "volatility" and fit._fit.reason in " ".join(
+        fit.summary().as_text().split()
+    )
     assert_array_equal(fit.impact, model.fit("volatility").impact)
 
     known = model.fit(regimes="2002-07", normalization="unit_effect")
     assert known.method == "volatility"
-    assert_array_equal(known._regimes, after[2:, 0])
+    assert_array_equal(resampling_scheme(known._fit, BandOptions()).regimes, after[2:, 0])
     assert (np.abs(known.impact - IMPACT / np.diag(IMPACT)) <= 3 * known.impact_se).all(axis=None)
 
 

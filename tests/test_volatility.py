@@ -134,7 +134,9 @@ def test_awkward_sources_are_separated(change):
 @pytest.mark.parametrize("T", [10, 30])
 def test_very_short_samples_give_finite_answers(T):
     ica = fit(sample("own SV, normal", T=T).eta, regimes=[T // 2])
-    assert np.isfinite(ica._covariance("unit_variance")[1]).all()
+    assert np.isfinite(
+        estimate_covariance(ica._solution, "unit_variance", "mixing", CovarianceOptions())[1]
+    ).all()
 
 
 def test_one_source_has_a_volatility_too():

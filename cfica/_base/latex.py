@@ -101,7 +101,7 @@ def latex_panels(caption: str, rows: list[list[str]], labels: int, *, header: bo
     words = [[max(map(_ems, text.split()), default=0) for text in row] for row in rows]
     wanted = np.maximum(np.max(words, axis=0), most / _CELL_LINES)
     least = np.minimum(wanted, _LINE / max(_FEWEST_COLUMNS, labels + 1) - _GAP)
-    panels = []
+    panels: list[str] = []
     for run in _runs(least[labels:] + _GAP, _LINE - (least[:labels] + _GAP).sum()):
         columns = [*range(labels), *(labels + k for k in run)]
         widths = _widths(least[columns], most[columns])

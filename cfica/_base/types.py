@@ -23,3 +23,15 @@ class Fit:
     unmixing: Array
     converged: bool
     n_iter: int
+
+    def exact_sources(self) -> BoolArray:
+        """Which sources are recovered without error: by default, none."""
+        return np.zeros(len(self.unmixing), dtype=bool)
+
+    def row_weights(self, T: int) -> Array:
+        """The weight of each of the T rows in the estimate: by default, one."""
+        return np.ones(T)
+
+    def scales(self, T: int) -> Array:
+        """Each source's volatility (T x n), of mean square one: by default, constant."""
+        return np.broadcast_to(1.0, (T, len(self.unmixing)))

@@ -13,9 +13,11 @@ import numpy as np
 import pandas as pd
 
 from .._base.hypothesis import format_pvalue, state_pvalue
+from .report import collected_warnings
 from .._svar.bands import BandOptions
+from .._svar.horizons import over_horizons
 from .._svar.model import SVAR
-from .._svar.summary import cautions, impact_table
+from .._svar.summary import impact_table
 from cfica.replication._application import (
     HORIZON,
     LEVEL,
@@ -50,7 +52,7 @@ def analyse(
     model = SVAR(rows_of(data, years), lags="aic", max_lags=MAX_LAGS)
     fit = model.fit(method, normalization="unit_norm", random_state=options.random_state)
     fit = fit.relabel(data.shocks)
-    paths, test = fit._over_horizons(HORIZON, False, options), fit.specification_test()
+    paths, test = over_horizons(fit._fit, HORIZON, False, options), fit.specification_test()
     estimates = fit.lags, fit.impact, fit.impact_se, fit.shocks, test
     result = ApplicationResults(
         method, *estimates, paths.to_frame(), paths.draws, paths.failed, data.caveat
@@ -156,7 +158,7 @@ def compare(
     results, tests, rows, warned = {}, dict[str, float](), {}, []
     for years, method, count in plan:
         sample = f"{years[0]}-{years[1]}"
-        with cautions() as notes:
+        with collected_warnings() as notes:
             result, pvalues = analyse(data, years, method, replace(options, draws=count))
         rows[sample, method] = findings(result, pvalues)
         if years != data.years:  # The table's last column says this for the other samples.

@@ -17,6 +17,7 @@ from typing import Any, NoReturn
 import cfica
 from .._base.text import one_line
 from .flags import in_flags
+from .._methods.table import DYNAMICS, METHODS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -80,8 +81,6 @@ def _output_options(parser: argparse.ArgumentParser, folder: str, *, jobs: bool 
         add("--jobs", type=_jobs, metavar="N",
             help="worker processes, or -1 for all cores; the results do not depend on it")
 
-
-_METHODS = ["pairwise", "volatility", "cgmm", "unweighted", "log"]
 
 
 def _frequency_option(group: Any, words: str) -> None:
@@ -156,7 +155,7 @@ examples:
     _frequency_option(parser, "the rows to read, where a file stacks several frequencies")
     add("--components", type=_components, metavar="N",
         help="reduce by PCA first: to N sources, or to a share of the variance, like 0.999")
-    add("--method", choices=_METHODS, default="pairwise",
+    add("--method", choices=list(METHODS), default="pairwise",
         help="the estimator (default: pairwise; volatility needs rows in time order)")
     add("--covariance", choices=["iid", "hac", "bootstrap"], default="iid",
         help="for the standard errors (default: iid); use hac if rows depend on earlier ones")
@@ -224,9 +223,11 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add("--max-lags", type=_positive, metavar="N", help="the most that a criterion considers")
     add("--trend", choices=["n", "c", "ct", "ctt"], default="c",
         help="nothing, a constant (the default), with a trend, or with a quadratic one")
-    add("--method", choices=["auto", *_METHODS, "covariance"], default="auto", metavar="NAME",
+    add("--method", choices=["auto", *METHODS, "covariance"], default="auto", metavar="NAME",
         help="auto (the default: volatility if that changes, or else pairwise); covariance "
         "(restrictions alone); or the paper's cgmm, unweighted or log")
+    add("--dynamics", choices=["auto", *DYNAMICS], default="auto", metavar="NAME",
+        help="how the lags are estimated: auto (the default) and ols both give least squares")
     add("--regimes", **_several("DATE"), help="where known regimes of volatility start")
     add("--normalization", choices=["unit_variance", "unit_norm", "unit_effect"],
         default="unit_variance", help="a shock's size (default: unit_variance)")

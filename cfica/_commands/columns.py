@@ -36,7 +36,7 @@ _WITHOUT_SHEETS = (".csv", ".tsv", ".txt", ".dat", ".dta")
 
 def _sheets(words: Sequence[str], paths: Sequence[Path]) -> tuple[str | None, dict[Path, str]]:
     """The sheet for any workbook that has it, and those that are given for one file."""
-    shared, own = None, {}
+    shared, own = None, dict[Path, str]()
     for word in words:
         file, _, sheet = word.partition("=")
         named = [

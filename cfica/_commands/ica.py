@@ -5,19 +5,17 @@ __all__ = ['run']
 
 # %% ../../nbs/commands/ica.ipynb #1680f6c9
 import sys
-import warnings
 from argparse import Namespace
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
+from .._base.summary import Summary, tests_notes
 from .._base.text import plot_text
 from .._base.writing import to_csv
 from .columns import read_files, rename_and_choose
-from .flags import in_flags
 from .report import Report, tests_frame
 from .signals import as_array, as_sound, read_signals
 from .._estimator.model import CFICA
@@ -85,18 +83,6 @@ def _plot_sources(sources: pd.DataFrame) -> "Figure":
     figure.align_ylabels()
     return figure
 
-
-def _warn_of_memory(sources: pd.DataFrame) -> None:
-    """Standard errors for independent rows are wrong if the sources are autocorrelated."""
-    ranks = sources.iloc[:_MOST_ROWS].rank()
-    strongest = max(abs(ranks[name].autocorr()) for name in ranks)
-    if strongest > max(0.2, 4 / len(ranks) ** 0.5):
-        warnings.warn(
-            f"A source has an autocorrelation of {strongest:.2f}, but the standard errors and "
-            "tests assume independent rows. Pass --covariance hac.",
-            stacklevel=1,
-        )
-
 # %% ../../nbs/commands/ica.ipynb #6325ca73
 _MOST_CELLS = 2_000_000
 
@@ -111,15 +97,9 @@ def _series_files(stem: str, series: pd.DataFrame, args: Namespace) -> dict[str,
     return files
 
 
-def _mixing_table(ica: CFICA, sensors: pd.Index, level: float, **options: Any) -> pd.DataFrame:
-    errors = np.asarray(ica.standard_errors(**options))
-    reach = ndtri((1 + level) / 2) * errors
-    names = [sensors, ica.get_feature_names_out()]
-    return pd.DataFrame(
-        np.stack([ica.mixing_, errors, ica.mixing_ - reach, ica.mixing_ + reach]).reshape(4, -1).T,
-        pd.MultiIndex.from_product(names, names=["sensor", "source"]),
-        ["estimate", "std_error", "lower", "upper"],
-    )
+def _mixing_table(summary: Summary) -> pd.DataFrame:
+    table = summary.tables["Mixing matrix"].drop(columns=["z", "P>|z|"])
+    return table.set_axis(["estimate", "std_error", "lower", "upper"], axis="columns")
 
 
 def _add_sources(report: Report, ica: CFICA, sources: pd.DataFrame, args: Namespace) -> None:
@@ -134,7 +114,7 @@ def _add_sources(report: Report, ica: CFICA, sources: pd.DataFrame, args: Namesp
         caption = "Each source's distribution against the normal, and the sources in pairs."
         caption += f" The first {len(shown)} are shown." * (sources.shape[1] > len(shown))
         report.figure("diagnostics", ica.plot_diagnostics(shown), caption)
-    if ica.method == "volatility":
+    if ica._solution.estimator.weighted:
         volatility = pd.DataFrame(ica.volatility_, sources.index, sources.columns)
         report.section("Their volatility")
         report.figure("volatility", ica.plot_volatility(), "Each source's estimated volatility.")
@@ -149,32 +129,24 @@ def run(args: Namespace) -> Report:
     X, notes = _sensors(args)
     options = {"method": args.method, "random_state": args.seed, "progress": sys.stderr.isatty()}
     # The findings below include the advice that `fit` would give as a warning.
-    ica = CFICA(args.components, **options)._fit(X, shortcut=True)
+    ica = CFICA(args.components, **options)._fit(X)
     sources = pd.DataFrame(np.asarray(ica.transform(X)), X.index, ica.get_feature_names_out())
-    if args.covariance != "hac":
-        _warn_of_memory(sources)
-    options = {"cov_type": args.covariance, "random_state": args.seed}
-    mixing = _mixing_table(ica, X.columns, args.level, **options)
-    summary = ica.summary(args.level, **options)
-    found = ica._assessment("hac" if args.covariance == "hac" else "iid")
-
+    summary, verdict = ica._summary(args.level, cov_type=args.covariance, random_state=args.seed)
+    if not verdict.tests:
+        raise ValueError(
+            "The tests compare sources, and there is only one. Ask for more --components."
+        )
     report = Report(f"Independent components of {args.files[0].name}", args.command, args.seed)
-    headline = (
-        f"Well determined sources: {summary.facts['Well determined']}. "
-        f"The tests' verdict: {found.verdict('dependence')}."
-    )
-    report.lead(in_flags(headline), caution=any(finding.problem for finding in found.findings))
-    print(in_flags(headline))
-    for finding in found.findings:
-        report.finding(finding.text, problem=finding.problem)
+    report.verdict(verdict, args)
+    report.text(determined := f"Well determined sources: {summary.facts['Well determined']}.")
+    print(determined)
+    report.remarks(verdict, "dependence", "identification", "rounding")
     _add_sources(report, ica, sources, args)
     report.section("Estimates and tests")
-    said = tuple(finding.text for finding in found.findings)
-    new = [in_flags(note) for note in summary.notes if not note.startswith(said)]
-    report.summary(replace(summary, notes=new))
+    report.summary(replace(summary, notes=tests_notes(verdict.tests)))
     report.section("The data", points=[f"{len(X):,} rows of {X.shape[1]} sensors.", *notes])
-    report.files["mixing.csv"] = to_csv(mixing, index=True)
-    independence, mean, identified, *others = found.tests
+    report.files["mixing.csv"] = to_csv(_mixing_table(summary), index=True)
+    independence, mean, identified, *others = verdict.tests
     report.files["tests.csv"] = to_csv(tests_frame([independence, identified, mean, *others]))
     if rate := X.attrs.get("sound_rate"):
         report.files |= {

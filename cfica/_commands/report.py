@@ -8,6 +8,7 @@ import base64
 import io
 import platform
 import warnings
+from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -23,7 +24,8 @@ from .._base.hypothesis import HypothesisTest
 from .._base.summary import html_table, latex_table
 from .._base.text import one_line
 from .._base.writing import to_csv
-from .flags import in_flags
+from .flags import as_flags, in_flags
+from .._inference.findings import Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -122,6 +124,23 @@ class Report:
         """A paragraph in the command line's terms, highlighted if a `problem`, and never twice."""
         if text := self._unsaid(in_flags(text)):
             self._blocks.append(("lead", text, "caution") if problem else ("text", text, ""))
+
+    def verdict(self, verdict: Verdict, args: Namespace) -> None:
+        """The headline, and then each problem with its remedies: here, and on the terminal."""
+        self.lead(verdict.headline, caution=bool(verdict.faults or verdict.doubtful))
+        print(one_line(verdict.headline))
+        for found in verdict.findings:
+            if found.problem:
+                text = found.advising(as_flags(found.remedies, args))
+                self.finding(text, problem=True)
+                warnings.warn(text, stacklevel=1)
+
+    def remarks(self, verdict: Verdict, *topics: str) -> None:
+        """The findings on these topics that are no problem."""
+        for topic in topics:
+            for found in verdict.findings:
+                if found.topic == topic and not found.problem:
+                    self.finding(found.text, problem=False)
 
     def _unsaid(self, text: str) -> str:
         """What is left of `text` without the paragraphs that the page has already."""

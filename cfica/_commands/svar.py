@@ -15,7 +15,7 @@ from . import schemes
 from .columns import Columns, among, read_files, rename_and_choose
 from .flags import set_by
 from .joining import AGGREGATES, bring_down, complete_sample, join, transform
-from .report import Report
+from .report import Report, collected_warnings
 from .svar_report import fill
 from .._svar.limits import check_limits
 from .._svar.model import SVAR
@@ -128,6 +128,7 @@ def _fit(data: Data, names: schemes.Names, args: Namespace) -> SVARResults:
         long_run_zeros=schemes.zeros(args.long_run_zeros, names, "--long-run-zeros"),
         instruments={names.shock(name): frame for name, frame in data.instruments.items()},
         regimes=args.regimes,
+        dynamics=args.dynamics,
         normalization=args.normalization,
         random_state=args.seed,
     )
@@ -168,7 +169,8 @@ def run(args: Namespace) -> Report:
     args.robust = args.robust or any(cuts.values())
     args.cumulated = among(args.cumulative, {name: name for name in names.variables})
 
-    fit = _fit(data, names, args)
+    with collected_warnings():  # The verdict repeats them, in order and under the shocks' names.
+        fit = _fit(data, names, args)
     robust: dict[str, Any] = {"robust": True, **cuts} if args.robust else {}
     forecast = args.forecast and _forecast(fit, data, names, args)
     irf = fit.irf(args.horizon, cumulative=args.cumulated, **robust, **_draws(args))

@@ -14,11 +14,13 @@ from .._base.hypothesis import HypothesisTest
 from .._base.summary import tests_table
 from .._base.writing import to_csv
 from . import svar_findings as words
+from .flags import in_flags
 from .report import Report, tests_frame
-from .._methods.findings import Assessment
-from .._methods.fit_tests import LEVEL
+from .._inference.findings import Verdict
+from .._svar.findings import verdict_on
 from .._svar.outputs import Responses, band_text
 from .._svar.results import SVARResults
+from .._svar.summary import summary_of
 
 SIZES = {
     "unit_variance": "Shocks are of one standard deviation",
@@ -35,15 +37,9 @@ def _long(frame: pd.DataFrame, keys: list[str], value: str) -> pd.DataFrame:
 
 def tidy_impact(fit: SVARResults) -> pd.DataFrame:
     """The impact matrix and its standard errors, with one row for each entry."""
-    impact = _long(fit.impact, ["variable", "shock"], "estimate")
-    return impact.assign(std_error=fit.impact_se.to_numpy().ravel())
-
-
-def _say(report: Report, found: Assessment, *topics: str) -> None:
-    for topic in topics:
-        for finding in found.findings:
-            if finding.topic == topic:
-                report.finding(finding.text, problem=finding.problem)
+    impact, errors = fit._fit.impact_tables()
+    table = _long(impact, ["variable", "shock"], "estimate")
+    return table.assign(std_error=errors.to_numpy().ravel())
 
 
 def _show(report: Report, stem: str, result: Any, caption: str) -> None:
@@ -51,22 +47,21 @@ def _show(report: Report, stem: str, result: Any, caption: str) -> None:
     report.files[f"{stem}.csv"] = to_csv(result.to_frame())
 
 # %% ../../nbs/commands/svar_report.ipynb #b4ca01a3
-def add_responses(report: Report, irf: Responses, found: Assessment) -> None:
+def add_responses(report: Report, irf: Responses, verdict: Verdict) -> None:
     report.section("Impulse responses")
     caption = "The response of each variable (row) to each shock (column)."
     if irf.draws:
         caption += f" Shaded: the {band_text(irf)}, from {irf.draws} draws."
     _show(report, "responses", irf, caption)
-    _say(report, found, "autocorrelation", "stability")
+    report.remarks(verdict, "autocorrelation", "stability")
 
 
-def add_shocks(report: Report, fit: SVARResults, found: Assessment) -> None:
+def add_shocks(report: Report, fit: SVARResults, verdict: Verdict) -> None:
     report.section("The shocks, and what identifies them")
-    if fit._reason:
-        report.text(f"The method is {fit.method!r}. {fit._reason}")
-    _say(report, found, "identification", "restrictions", "dependence", "convergence")
-    with report.noting():
-        summary = fit.summary()
+    if fit._fit.reason:
+        report.text(f"The method is {fit.method!r}. {fit._fit.reason}")
+    report.remarks(verdict, "identification", "dependence", "rounding")
+    summary = summary_of(fit._fit)
     report.files["summary.tex"] = summary.as_latex()
     for caption, table in summary.tables.items():
         if caption != "Tests":
@@ -75,7 +70,7 @@ def add_shocks(report: Report, fit: SVARResults, found: Assessment) -> None:
     report.files["impact.csv"] = to_csv(tidy_impact(fit), index=True)
     report.files["shocks.csv"] = to_csv(_long(fit.shocks, ["date", "shock"], "value"), index=True)
     report.export("largest_shocks", "The largest shocks", words.largest_shocks(fit))
-    if fit.method == "volatility":
+    if fit._fit.identification.weighted:
         report.figure("volatility", fit.plot_volatility(), "Each shock's estimated volatility.")
 
 
@@ -120,10 +115,8 @@ def add_tests(report: Report, tests: list[HypothesisTest]) -> None:
 def add_findings(
     report: Report, fit: SVARResults, irf: Responses, shares: Responses, args: Namespace
 ) -> None:
-    """Which shocks are identified, and what each does."""
-    unknown = words.undetermined(fit)
-    report.lead(headline := words.identification(fit), caution=bool(unknown))
-    print(headline)
+    """What each shock does."""
+    unknown = verdict_on(fit._fit).doubtful
     ranges = f"; in brackets are {100 * args.level:g}% bands" * bool(irf.draws)
     report.text(f"{SIZES[fit.normalization]}. Effects are in the data's units{ranges}.")
     if list(irf.shocks) != list(shares.shocks):  # Signs have named the shocks of these bands only.
@@ -132,34 +125,31 @@ def add_findings(
         report.points(
             "Tentatively, " * (name in unknown) + words.shock_story(fit, irf, shares, k)
             for k, name in enumerate(irf.shocks)
-            if fit._identified[k]
+            if fit._fit.identified[k]
         )
 
 
 def fill(report: Report, fit: SVARResults, irf: Responses, forecast: Any, args: Namespace) -> None:
     """Write the sections, and then put the findings before them."""
-    with report.noting():
-        found = fit._assessment()
-    add_responses(report, irf, found)
-    add_shocks(report, fit, found)
-    with report.noting():
-        asked, untested = words.restriction_tests(fit)
+    verdict = verdict_on(fit._fit)
+    add_responses(report, irf, verdict)
+    add_shocks(report, fit, verdict)
     moves = add_sensitivity(report, fit, args)
     shares = fit.fevd(args.horizon, cumulative=args.cumulated)
     add_decompositions(report, fit, shares)
     if forecast is not None:
         add_forecast(report, forecast)
-    lags, independence, mean, identified, *others = found.tests
-    add_tests(report, [independence, identified, lags, mean, *others, *asked.values()])
-
-    weak = bool(fit.identification_test().weak)
-    verdicts = [words.restriction_verdict(what, test, weak=weak) for what, test in asked.items()]
-    holds = [] if moves is None else [words.robustness(moves)]
-    rejected = any(test.pvalue < LEVEL for test in asked.values())
+    lags, independence, mean, identified, *others = verdict.tests
+    add_tests(report, [independence, identified, lags, mean, *others])
     with report.at_the_top():
+        report.verdict(verdict, args)
         add_findings(report, fit, irf, shares, args)
-        report.points(filter(None, [*verdicts, *untested, *holds]))
-        if steps := words.next_steps(fit, found, rejected=rejected, robust=args.robust):
-            report.text("What to try next:")
-            report.points(steps)
-    print(*verdicts, sep="\n")
+        report.remarks(verdict, "restrictions")
+        if moves is not None:
+            report.finding(words.robustness(moves), problem=False)
+        if not (fit._fit.restrictions or args.shocks or verdict.doubtful):
+            report.text(
+                "Name the shocks with --shocks, once their effects and dates say what they are."
+            )
+    if not (restrictions := verdict.on("restrictions")).problem:
+        print(in_flags(restrictions.text))

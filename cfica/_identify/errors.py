@@ -13,14 +13,13 @@ from .fitting import Problem, RestrictedFit, Restrictions, solve
 from .likelihood import Distance, distance_test, influence, widened
 from cfica._identify.zeros import (
     Zeros,
-    long_run_influence,
     on_moves,
     rotations,
     split,
     unit_rows,
 )
 from .._inference.intervals import random_folds
-from .._inference.long_run import covariance_of_sum, freedom, size_covariance
+from .._inference.long_run import covariance_of_sum, size_covariance
 
 # %% ../../nbs/identify/errors.ipynb #bbe72f0c
 def _shifts(fit: RestrictedFit, restrictions: Restrictions) -> Array:
@@ -28,7 +27,7 @@ def _shifts(fit: RestrictedFit, restrictions: Restrictions) -> Array:
     problem, lasting = fit.problem, restrictions.zeros.long_run
     n, shifts = len(problem.B), np.zeros((len(problem.eta), len(restrictions.stacked)))
     if lasting.any():
-        parts = long_run_influence(problem.A, fit.system[:n, :n], problem.eta, problem.w)
+        parts = problem.long_run_errors(fit.system[:n, :n])
         shifts[:, -lasting.sum() :] = parts[:, lasting]
     return shifts
 
@@ -60,12 +59,12 @@ def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None 
         size_covariance(e, lags, regimes) - covariance_of_sum(widened(sizes), lags)
     )
     more = (B[:, :, None] * axes * np.sqrt(excess.clip(0))).reshape(n * n, n)
-    return (V + more @ more.T) / freedom(fit.problem.w)  # Residuals are smaller than errors.
+    return (V + more @ more.T) / fit.problem.freedom  # Residuals are smaller than errors.
 
 # %% ../../nbs/identify/errors.ipynb #7710e2ae
 def _test(loose: RestrictedFit, R: Array, shifts: Array, lags: float | None) -> Distance:
     parts = _moves(loose) @ on_moves(R, loose.system).T + shifts
-    return distance_test(R @ loose.system.ravel(), parts / freedom(loose.problem.w) ** 0.5, lags)
+    return distance_test(R @ loose.system.ravel(), parts / loose.problem.freedom**0.5, lags)
 
 
 def overidentification(fit: RestrictedFit, lags: float | None) -> Distance:

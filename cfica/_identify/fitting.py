@@ -25,6 +25,7 @@ from cfica._identify.zeros import (
     rotation,
     unit_rows,
 )
+from .._methods.table import lag_estimator_named
 from .._pairwise.equations import Tuning
 from .._var.labels import unit_variance
 from ..theory._identification import match_columns
@@ -40,6 +41,13 @@ class Restrictions:
     zeros: Zeros
     m: Array
     excluded: BoolArray
+
+    @classmethod
+    def none(cls, T: int, n: int) -> "Restrictions":
+        return cls(Zeros.none(n), np.empty((T, 0)), np.empty((0, n), dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.zeros) + int(self.excluded.sum())
 
     def take(self, order: IntArray) -> "Restrictions":
         """The same restrictions on the columns `B[:, order]`."""
@@ -79,6 +87,17 @@ class Problem:
     sigma: Array
     gaussian: BoolArray
     restrictions: Restrictions
+    dynamics: str = "ols"
+
+    @property
+    def freedom(self) -> float:
+        """The residuals' variance as a share of the errors'."""
+        return float(lag_estimator_named(self.dynamics).freedom(self.w))
+
+    def long_run_errors(self, B: Array) -> Array:
+        """`long_run_influence` for the impact matrix `B`."""
+        weights = lag_estimator_named(self.dynamics).influence(self.w)
+        return long_run_influence(self.A, B, self.eta, weights)
 
     def instruments(self) -> Array:
         """The instruments, without what the regressors explain, and of unit variance."""
@@ -107,7 +126,7 @@ def _noise(problem: Problem, k: int) -> Array:
     (T, n), B, zeros = problem.eta.shape, problem.B, problem.restrictions.zeros
     variances = [np.zeros(zeros.impact[:, k].sum())]
     if (lasting := zeros.long_run[:, k]).any():
-        parts = long_run_influence(problem.A, B, problem.eta, problem.w)[:, lasting]
+        parts = problem.long_run_errors(B)[:, lasting]
         sizes = np.sum((zeros.rows(problem.A, k)[-lasting.sum() :] @ B) ** 2, axis=1)
         variances.append(np.sum(parts**2, axis=0).mean(axis=1) / sizes)
     for m in problem.instruments().T[problem.restrictions.instruments_of(k)]:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from .._base.checks import check_choice
+from .._base.checks import check_choice, fewest_rows, positions
 from .._base.frames import as_pandas
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
@@ -23,16 +23,10 @@ from .fitting import RestrictedFit, Restrictions
 from .shock_labels import Labels, default_labels, named
 from .zeros import Zeros, contradiction, filled
 from .._inference.nulls import zero_mask
-from .._var.dynamics import largest_root, regressors
+from .._var.dynamics import largest_root
 from .._var.reduced_form import ReducedForm
-from .._var.sample import positions
 
 # %% ../../nbs/identify/imposed.ipynb #3344cd7d
-def _fewest_dates(n: int) -> int:
-    """The fewest dates that an instrument may have: what the VAR asks of its own residuals."""
-    return max(10, 2 * n + 1)
-
-
 def read_instrument(given: Any, form: ReducedForm, what: str) -> pd.DataFrame:
     """One instrument, or several side by side, on the sample's dates and with NaN in the gaps."""
     dates, (before, after) = form.sample.dates, form.sample.trimmed
@@ -57,7 +51,7 @@ def read_instrument(given: Any, form: ReducedForm, what: str) -> pd.DataFrame:
 
 def check_instruments(m: Array, form: ReducedForm, whats: list[str]) -> None:
     """Refuse instruments (T, r) that are too short, or that repeat what is already known."""
-    w, fewest = regressors(form.sample.y, form.x), _fewest_dates(form.eta.shape[1])
+    w, fewest = form.w, fewest_rows(form.eta.shape[1])
     for what, values in zip(whats, m.T, strict=True):
         present = values[~np.isnan(values)]
         if len(present) < fewest:

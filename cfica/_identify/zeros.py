@@ -53,11 +53,10 @@ class Zeros:
         return effects + ([(long_run_multiplier(A), self.long_run)] if self.long_run.any() else [])
 
 # %% ../../nbs/identify/01_zeros.ipynb #35b10ad6
-def long_run_influence(A: Array, B: Array, eta: Array, w: Array) -> Array:
-    """The terms (T, n, n) of @eq-long-run-error. The lags are the last of the regressors `w`."""
-    (p, n, _), C, sizes = A.shape, long_run_multiplier(A), np.linalg.norm(w, axis=0)
-    weights = np.linalg.pinv(w / sizes).T / sizes
-    a = weights[:, w.shape[1] - n * p :].reshape(len(w), p, n).sum(axis=1)
+def long_run_influence(A: Array, B: Array, eta: Array, weights: Array) -> Array:
+    """The terms (T, n, n) of @eq-long-run-error, from the `weights` of `LagEstimator.influence`."""
+    (p, n, _), C, (T, k) = A.shape, long_run_multiplier(A), weights.shape
+    a = weights[:, k - n * p :].reshape(T, p, n).sum(axis=1)  # The lags are the last regressors.
     return (eta @ C.T)[:, :, None] * (a @ C @ B)[:, None, :]
 
 # %% ../../nbs/identify/01_zeros.ipynb #444fc4d8

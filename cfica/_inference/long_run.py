@@ -3,11 +3,9 @@
 # %% auto #0
 __all__ = ['MOST_WANDERING', 'quadratic_spectral', 'automatic_lags', 'kernel_sums', 'covariance_of_sum', 'block_folds', 'freedom',
            'whitened_regressors', 'as_if_observed', 'shrunk_fit', 'corrected_moments', 'error_covariance',
-           'size_covariance', 'resample', 'bootstrap_draws']
+           'size_covariance', 'runs_of_rows', 'resample']
 
 # %% ../../nbs/inference/02_long_run.ipynb #a1f677bf
-from collections.abc import Callable
-
 import numpy as np
 from scipy.fft import dct
 from scipy.signal import fftconvolve
@@ -150,27 +148,18 @@ def size_covariance(e: Array, lags: float | None = 0, regimes: IntArray | None =
     return _multiplicative(V + slow * np.outer(share, share))
 
 # %% ../../nbs/inference/02_long_run.ipynb #57fd10a3
+def runs_of_rows(T: int, length: int, rng: np.random.Generator) -> IntArray:
+    """T rows in runs of `length`, from random starts. A run that reaches the end wraps round."""
+    return ((rng.integers(T, size=(-(-T // length), 1)) + np.arange(length)) % T).ravel()[:T]
+
+
 def resample(
     eta: Array, rng: np.random.Generator, block: int = 1, regressors: Array | None = None
 ) -> tuple[Array, IntArray]:
     """Random runs of `block` rows, as residuals on their own `regressors`, and their positions."""
-    T = len(eta)
-    rows = ((rng.integers(T, size=(-(-T // block), 1)) + np.arange(block)) % T).ravel()[:T]
+    T, rows = len(eta), runs_of_rows(len(eta), block, rng)
     sample = eta[rows] - eta[rows].mean(axis=0)
     if regressors is None:
         return sample, rows
     w = whitened_regressors(regressors[rows])
     return sample - w @ (w.T @ sample) / T, rows
-
-
-def bootstrap_draws(
-    draw: Callable[[np.random.Generator], Array | None], rng: np.random.Generator, draws: int
-) -> Array:
-    """The results of `draw`, one to a row, without the draws that failed by returning None."""
-    kept = [found.ravel() for _ in range(draws) if (found := draw(rng)) is not None]
-    if len(kept) < max(2, draws / 2):
-        raise ValueError(
-            f"Only {len(kept)} of {draws} bootstrap draws converged, so the sources are hard to "
-            "identify in these data. Run identification_test(), or raise max_iter."
-        )
-    return np.array(kept)

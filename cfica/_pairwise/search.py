@@ -57,6 +57,12 @@ class PairwiseFit(Fit):
     outliers: IntArray
     smoothing: float
 
+    def exact_sources(self) -> BoolArray:
+        return self.lattice
+
+    def row_weights(self, T: int) -> Array:
+        return 1.0 * np.isin(np.arange(T), self.outliers, invert=True)
+
 
 @dataclass(frozen=True)
 class Settings:

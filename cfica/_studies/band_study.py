@@ -127,12 +127,12 @@ def _paths(A: Array, B: Array, normalization: str) -> Array:
 
 def bands(fit: SVARResults, options: BandOptions) -> tuple[dict[tuple[str, str], Any], int]:
     """(lower, upper) for each normalisation and kind of band, and how many draws failed."""
-    draws, found = parameter_draws(fit, options), {}
+    draws, found = parameter_draws(fit._fit, options), {}
     for name in ("unit_variance", "unit_effect"):
-        paths = _paths(draws.A, fit._labels.apply(draws.B), name)
+        paths = _paths(draws.A, fit._fit.labels.apply(draws.B), name)
         found[name, "pointwise"] = pointwise_band(paths, LEVEL)
         found[name, "simultaneous"] = simultaneous_band(paths, LEVEL)
-    plain = _paths(draws.plain_A, fit._labels.apply(draws.plain_B), "unit_variance")
+    plain = _paths(draws.plain_A, fit._fit.labels.apply(draws.plain_B), "unit_variance")
     found["unit_variance", "percentile"] = pointwise_band(plain, LEVEL)
     return found, options.draws - len(draws.B)
 

@@ -21,6 +21,7 @@ from .._base.types import Array
 from .._base.writing import write_csv
 from .._estimator.model import CFICA
 from .._inference.wald import wald_test
+from .._methods.covariance import CovarianceOptions, estimate_covariance
 from .calibration_designs import MAIN, MIXING, Design, draw_sensors
 from ..theory._identification import match_columns
 
@@ -70,7 +71,8 @@ def _interval_measures(ica: CFICA, options: dict[str, Any], *, scales: bool) -> 
         "squared error": np.mean((Theta - truth).ravel()[inner] ** 2),
     }
     if scales:
-        B, V = ica._covariance("unit_variance", **options)
+        settings = CovarianceOptions(**options)
+        B, V, _ = estimate_covariance(ica._solution, "unit_variance", "mixing", settings)
         found["unit variance"] = _pvalues(B[:, order] * signs - truth, turn @ V @ turn.T)
     return found
 

@@ -77,7 +77,7 @@ def gaussian_pair(volatility: str, T: int = 500, n: int = 3) -> Sampler:
 def specification(y: Array, lags: int, exog: Array | None, method: str = "auto") -> dict[str, bool]:
     """The tests of volatility and dependence, and the verdict that they lead to."""
     res = SVAR(y, lags, exog=exog).fit(method)
-    tests = res._shock_tests()
+    tests = res._fit.tests
     full, mean = tests.specification(), tests.specification("mean")
     verdict = dependence(tests, full, mean).verdict
     return {

@@ -22,6 +22,7 @@ from .._identify.zeros import long_run_multiplier
 from .calibration_designs import LAWS
 from .volatility_designs import BURN_IN, FAMILIES, PROCESSES
 from .._svar.model import SVAR
+from .._svar.restriction_tests import overidentification_test
 from .._var.dynamics import least_squares, propagate
 from .._var.labels import unit_variance
 from ..theory._identification import match_columns
@@ -112,9 +113,9 @@ def restricted_trial(task: tuple[Cell, int, int]) -> dict[str, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A doubtful fit counts like any other.
         fit = model.fit(**request)
-        errors, tests = fit.impact_se.to_numpy(), fit._restriction_tests()
-    free = fit._ica.mixing_ * fit.residuals.std(ddof=0).to_numpy()[:, None]
-    free = unit_variance(free, fit._form.eta)
+        errors, spare = fit.impact_se.to_numpy(), overidentification_test(fit._fit)
+    free = fit._fit.identification.solution.Theta * fit.residuals.std(ddof=0).to_numpy()[:, None]
+    free = unit_variance(free, fit._fit.form.eta)
     estimates = {
         "restricted": fit.impact.to_numpy(),
         "unrestricted": free[:, match_columns(np.linalg.solve(truth, free), np.eye(3))[0]],
@@ -129,8 +130,8 @@ def restricted_trial(task: tuple[Cell, int, int]) -> dict[str, float]:
     inside = np.abs(signed["restricted"] - truth)[:, columns] < 1.96 * errors[:, columns]
     return {name: float(np.sum(miss**2)) for name, miss in misses.items()} | {
         "coverage": inside[counted].mean() if counted.any() else np.nan,
-        "rejected": float(tests[0].pvalue < 0.05) if tests else np.nan,
-        "unidentified": float(not fit._identified[columns].all()),
+        "rejected": float(spare.pvalue < 0.05) if spare else np.nan,
+        "unidentified": float(not fit._fit.identified[columns].all()),
         "failed": float(not fit.converged),
     }
 

@@ -86,7 +86,7 @@ def measure(design: Design, y: Array) -> dict[str, float]:
     error = fit.impact.to_numpy() - truth
     covered = np.abs(error) < ndtri(0.975) * fit.impact_se.to_numpy()
     if design.draws:
-        band = fit.irf(1, draws=design.draws, level=0.95)
+        band: Any = fit.irf(1, draws=design.draws, level=0.95)
         covered = (band.lower[0] < truth) & (truth < band.upper[0])
     return {"error": np.mean(error[free] ** 2), "cover": covered[free].mean()}
 

@@ -17,10 +17,9 @@ import pandas as pd
 
 from .._base.parallel import run_tasks
 from .._base.writing import write_csv
-from .._estimator.model import CFICA
 from .._inference.wald import wald_test
 from .._methods.covariance import CovarianceOptions, estimate_covariance
-from .._methods.solution import Solution
+from .._methods.solution import Solution, solve
 from .likelihoods import fit_likelihood
 from .volatility_designs import DESIGNS, Draw, draw
 from .._svar.model import SVAR
@@ -84,16 +83,16 @@ def _as_svar(sample: Draw, method: str) -> dict[str, Any]:
 
 def measure(sample: Draw, method: str) -> dict[str, Any]:
     """Fit one sample, and record the error, the processor time and the inference."""
-    start, ica = time.process_time(), None
+    start, solution = time.process_time(), None
     if method in ("Student", "GARCH"):
         unmixing = fit_likelihood(sample.eta, garch=method == "GARCH")
     else:
-        ica = CFICA(method=method)._fit(sample.eta)
-        unmixing = ica.components_
+        solution = solve(sample.eta, method, np.random.default_rng(0))
+        unmixing = solution.unmixing * np.linalg.norm(solution.Theta, axis=0)[:, None]
     found = {"seconds": time.process_time() - start, "error": 100 * amari_error(unmixing, sample.B)}
-    if ica is None:
+    if solution is None:
         return found
-    found |= {"unconverged": not ica.converged_} | _inference(ica._solution, sample)
+    found |= {"unconverged": not solution.fit.converged} | _inference(solution, sample)
     return found | (_as_svar(sample, method) if len(sample.A) else {})
 
 

@@ -109,7 +109,7 @@ def _coverage(name: str, band: Any, truth: Array) -> dict[str, float]:
 
 def coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
     """The share of the true responses that the robust 90% band covers."""
-    robust = robust_responses(fit, HORIZON, [], BandOptions(DRAWS, progress=False))
+    robust = robust_responses(fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False))
     return _coverage("robust", robust, responses(*system(cell), HORIZON))
 
 
@@ -118,7 +118,9 @@ def signed_coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
     A, B = system(cell)
     truth, signs = responses(A, B, HORIZON)[..., 0], {0: np.sign(B[:, 0])}
     try:
-        band: Any = robust_responses(fit, HORIZON, [], BandOptions(DRAWS, progress=False), signs)
+        band: Any = robust_responses(
+            fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False), signs
+        )
     except ValueError as error:
         if "The data reject" not in str(error):
             raise
@@ -129,7 +131,7 @@ def signed_coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
 
 def widths(cell: Cell, fit: SVARResults) -> dict[str, float]:
     """The robust band's mean width over the ordinary band's, and what each covers."""
-    robust: Any = robust_responses(fit, HORIZON, [], BandOptions(DRAWS, progress=False))
+    robust: Any = robust_responses(fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False))
     ordinary: Any = fit.irf(HORIZON, draws=DRAWS, progress=False)
     ratios = (robust.upper - robust.lower) / (ordinary.upper - ordinary.lower)
     truth = responses(*system(cell), HORIZON)
@@ -140,9 +142,9 @@ def widths(cell: Cell, fit: SVARResults) -> dict[str, float]:
 def search(cell: Cell, fit: SVARResults) -> dict[str, float]:
     """The seconds for `irf(20, draws=199, robust=True)`, and its widths over a longer search's."""
     start, options = time.process_time(), BandOptions(199, progress=False)
-    short: Any = robust_responses(fit, 20, [], options)
+    short: Any = robust_responses(fit._fit, 20, [], options)
     seconds = time.process_time() - start
-    long: Any = robust_responses(fit, 20, [], options, effort=3)
+    long: Any = robust_responses(fit._fit, 20, [], options, effort=3)
     ratios = 100 * (short.upper - short.lower) / (long.upper - long.lower)
     return {"seconds": seconds, "found": ratios.mean(), "least found": ratios.min()}
 

@@ -7,6 +7,7 @@ __all__ = ['BANDS', 'BandOptions', 'band_options', 'resampling_scheme', 'paramet
 # %% ../../nbs/svar/bands.ipynb #e83f90ba
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from .._base.checks import check_choice, check_count, check_level, warn
 from .._base.types import Array
-from .fitted import Fitted
+from .structure import Structure
 from cfica._var.bootstrap import (
     Draws,
     Redraw,
@@ -66,17 +67,19 @@ def band_options(**options: Any) -> BandOptions:
     return BandOptions(**options)
 
 # %% ../../nbs/svar/bands.ipynb #22a29bfa
-def resampling_scheme(fit: Fitted, options: BandOptions) -> Blocks:
+def resampling_scheme(fit: Structure, options: BandOptions) -> Blocks:
     """The blocks that were asked for, or those that the fit's shocks need."""
-    T, length = len(fit._form.eta), None
+    T, length = len(fit.form.eta), None
     if options.bootstrap == "block":
         length = int(options.block_length or default_block_length(T))
         if length > T // 2:
             raise ValueError(
                 f"block_length={length} is too long for {T} residuals. Use at most {T // 2}."
             )
-    e = shocks_of(fit._form.eta, fit._B)
-    return choose_scheme(e - e.mean(axis=0), fit._regimes, length)
+    e = shocks_of(fit.form.eta, fit.B)
+    starts = fit.identification.solution.regimes if fit.identification.weighted else None
+    regimes = None if starts is None else np.searchsorted(starts, np.arange(T), side="right")
+    return choose_scheme(e - e.mean(axis=0), regimes, length)
 
 
 def _report_failures(failed: int, draws: int) -> None:
@@ -92,13 +95,15 @@ def _report_failures(failed: int, draws: int) -> None:
         )
 
 
-def parameter_draws(fit: Fitted, options: BandOptions, redraw: Redraw | None = None) -> Draws:
-    """The draws that succeed, with the columns of `fit._B`. By default each refits in full."""
-    form = fit._form
-    world = World(form.sample.y, form.x, form.A, form.eta, resampling_scheme(fit, options))
+def parameter_draws(fit: Structure, options: BandOptions, redraw: Redraw | None = None) -> Draws:
+    """The draws that succeed, with the columns of `fit.B`. By default each refits in full."""
+    form = fit.form
+    world = World(
+        form.sample.y, form.x, form.A, form.eta, resampling_scheme(fit, options), form.estimator
+    )
     found = bootstrap(
         world,
-        redraw or fit._redraw,
+        redraw or partial(fit.identification.redraw, form),
         options.draws,
         bias_correction=options.bias_correction,
         random_state=options.random_state,
@@ -111,7 +116,7 @@ def parameter_draws(fit: Fitted, options: BandOptions, redraw: Redraw | None = N
     return found
 
 
-def bootstrap_name(fit: Fitted, options: BandOptions) -> str:
+def bootstrap_name(fit: Structure, options: BandOptions) -> str:
     """How the draws were made, for a legend."""
     scheme = resampling_scheme(fit, options)
     name = "block bootstrap" if scheme.length > 1 else "residual bootstrap"
@@ -119,7 +124,7 @@ def bootstrap_name(fit: Fitted, options: BandOptions) -> str:
     return name + " with bias correction" * bool(options.bias_correction)
 
 
-def band_facts(fit: Fitted, options: BandOptions, succeeded: int) -> dict[str, Any]:
+def band_facts(fit: Structure, options: BandOptions, succeeded: int) -> dict[str, Any]:
     """The fields of a record that say what its band is."""
     name = f"{100 * options.level:g}% {options.bands} band, {bootstrap_name(fit, options)}"
     failed = options.draws - succeeded
@@ -127,7 +132,7 @@ def band_facts(fit: Fitted, options: BandOptions, succeeded: int) -> dict[str, A
 
 
 def band_fields(
-    fit: Fitted, statistic: Callable[[Array, Array], Array], options: BandOptions
+    fit: Structure, statistic: Callable[[Array, Array], Array], options: BandOptions
 ) -> dict[str, Any]:
     """The fields of `Responses` that describe a band for `statistic(A, B)`."""
     if options.draws == 0:
@@ -136,5 +141,5 @@ def band_fields(
     paths = statistic(found.A, found.B)
     # Taking a variable at a time keeps the quantiles' copies small.
     ends = [BANDS[options.bands](paths[:, :, i], options.level) for i in range(paths.shape[2])]
-    lower, upper = np.where(fit._identified, np.stack(ends, axis=2), np.nan)
+    lower, upper = np.where(fit.identified, np.stack(ends, axis=2), np.nan)
     return {"lower": lower, "upper": upper} | band_facts(fit, options, len(paths))

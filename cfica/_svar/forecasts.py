@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._base.checks import warn
+from .._base.checks import check_count, positions, warn
 from .._base.parallel import seeds
 from .._base.text import listing
 from .._base.types import Array
 from .._dates.calendars import future_dates
 from .._dates.rows import date_text, rows_between
 from .bands import BANDS, BandOptions, band_facts, parameter_draws, resampling_scheme
-from .fitted import Fitted
-from .limits import MOST_NUMBERS
+from .limits import MOST_NUMBERS, check_finite_paths, check_limits
 from .outputs import band_text, chosen, flagged, marked, remark, span, tidy
+from .paths import warn_if_unidentified
+from .structure import Structure
 from .._var.bootstrap import shocks_of
 from .._var.forecasts import future_rows, run_on, steer
 from .._var.future import condition_targets, extended_regressors
@@ -148,10 +149,10 @@ def _any_root(eta: Array, *_: Any) -> Array:
 
 
 def simulated_paths(
-    fit: Fitted, x: Array, targets: Array, driving: list[int], options: BandOptions
+    fit: Structure, x: Array, targets: Array, driving: list[int], options: BandOptions
 ) -> tuple[Array, int]:
     """Future paths, indexed [path, horizon - 1, variable], and how many draws they come from."""
-    form, (T, n), H = fit._form, fit._form.eta.shape, len(targets)
+    form, (T, n), H = fit.form, fit.form.eta.shape, len(targets)
     parameters, future = seeds(options.random_state, 2)
     redraw = None if len(driving) < n else _any_root
     draws = parameter_draws(fit, replace(options, random_state=parameters), redraw)
@@ -159,23 +160,23 @@ def simulated_paths(
     each = max(1, min(PATHS, MOST_NUMBERS // (4 * H * n)) // count)
 
     scheme, eta = resampling_scheme(fit, options), form.eta - form.eta.mean(axis=0)
-    eta *= np.sqrt(T / (T - x.shape[1] - n * fit.lags))
-    paths = eta[future_rows(shocks_of(eta, fit._B), scheme, H, count * each, rng)]
+    eta /= np.sqrt(form.freedom)
+    paths = eta[future_rows(shocks_of(eta, fit.B), scheme, H, count * each, rng)]
     if len(paths) > 1:  # Some of the rows need not have mean zero, as all of them do.
         paths -= paths.mean(axis=0)
     for A, B, some in zip(draws.A, draws.B, paths.reshape(count, each, H, n), strict=True):
         some[:] = run_on(form.sample.y, x, A, some, eta[scheme.choose(T, rng)])
         if np.isfinite(targets).any():
-            some[:] = steer(A, fit._labels.apply(B)[:, driving], some, targets)[0]
+            some[:] = steer(A, fit.labels.apply(B)[:, driving], some, targets)[0]
     return np.where(np.isnan(targets), paths, targets), count
 
 # %% ../../nbs/svar/forecasts.ipynb #6666152c
 def _scenario(
-    fit: Fitted, plain: Array, targets: Array, driving: list[int], dates: pd.Index
+    fit: Structure, plain: Array, targets: Array, driving: list[int], dates: pd.Index
 ) -> tuple[Array, pd.DataFrame]:
     """The conditional forecast and its shocks, if the driving shocks can meet the conditions."""
-    form, B, names = fit._form, fit._labels.apply(fit._B), fit._labels.names[driving]
-    scale = form.eta.std(axis=0)
+    form, B, names = fit.form, fit.labels.apply(fit.B), fit.labels.names[driving]
+    scale = form.scale
     # Estimated shocks are not exactly uncorrelated, so B is not exactly a root of the covariance.
     root = _any_root(form.eta) if len(driving) == len(B) else B
     # A restriction's zero may be a rounding error, which must not be taken for an effect.
@@ -186,7 +187,7 @@ def _scenario(
     if misses.max() > 1e-6:
         h, i = np.unravel_index(misses.argmax(), misses.shape)
         raise ValueError(
-            f"No values of {listing(names)} meet all the conditions: {fit._variables[i]!r} misses "
+            f"No values of {listing(names)} meet all the conditions: {fit.variables[i]!r} misses "
             f"its value for {date_text(dates, int(h))}. A shock can steer one variable at each "
             "date, and only one that it moves. Let more shocks drive, or drop some conditions."
         )
@@ -201,20 +202,39 @@ def _scenario(
     return np.where(np.isnan(targets), values, targets), pd.DataFrame(shocks, dates, names)
 
 
+def _driving(fit: Structure, shocks: Any, conditions: Any) -> list[int]:
+    """The positions of the labelled shocks that may bring the conditions about."""
+    names = fit.labels.names
+    driving = sorted(set(positions(names if shocks is None else shocks, names, "shock")))
+    if not driving:
+        raise ValueError("shocks is empty. Name the driving shocks, or leave it out for all.")
+    if shocks is not None and conditions is None:
+        raise ValueError("shocks says which shocks bring conditions about. Pass conditions too.")
+    return driving
+
+
 def make_forecast(
-    fit: Fitted, horizon: int, exog: Any, conditions: Any, driving: list[int], options: BandOptions
+    fit: Structure, horizon: int, exog: Any, conditions: Any, shocks: Any, options: BandOptions
 ) -> Forecast:
-    """See `SVARResults.forecast`. `driving` holds the positions of the labelled shocks."""
-    form, sample = fit._form, fit._form.sample
+    """See `SVARResults.forecast`."""
+    check_count("horizon", horizon, 1)
+    check_limits(horizon, options.draws, len(fit.B), fit.lags)
+    driving = _driving(fit, shocks, conditions)
+    form, sample = fit.form, fit.form.sample
     dates = future_dates(sample.dates, horizon)
     x = extended_regressors(form, exog, dates)
     targets = condition_targets(conditions, sample.variables, dates)
-    plain = run_on(sample.y, x, form.A, np.zeros_like(targets))
+    with np.errstate(over="ignore", invalid="ignore"):
+        plain = run_on(sample.y, x, form.A, np.zeros_like(targets))
+    check_finite_paths(plain, form.A)
     history = pd.DataFrame(sample.y, sample.dates, sample.variables, copy=True)
     forecast = Forecast(plain, dates, sample.variables, history)
     if np.isfinite(targets).any():
-        values, shocks = _scenario(fit, plain, targets, driving, dates)
-        forecast = replace(forecast, values=values, shocks=shocks, _unconditional=plain)
+        unknown = warn_if_unidentified(fit, driving, "scenario")
+        values, needed = _scenario(fit, plain, targets, driving, dates)
+        forecast = replace(
+            forecast, values=values, shocks=needed, unidentified=unknown, _unconditional=plain
+        )
     if options.draws == 0:
         return forecast
     paths, count = simulated_paths(fit, x, targets, driving, options)

@@ -7,14 +7,20 @@ __all__ = ['SVAR']
 from dataclasses import replace
 from typing import Any
 
-from .._base.checks import check_choice, warn
+from sklearn.exceptions import ConvergenceWarning
+
+from .._base.checks import check_choice
+from .._base.stored import Stored
 from .._identify.imposed import read_regimes, read_restrictions
-from .._methods.solution import METHODS
-from .estimation import Request, restricted, telling_columns, unrestricted
+from .._inference.findings import warn_of
+from .._methods.method import TUNING
+from .._methods.table import DYNAMICS, METHODS, method_named
+from .estimation import restricted, telling_columns, unrestricted
+from .findings import on_reduced_form
 from .results import SVARResults
-from .._var.dynamics import largest_root
+from .structure import Request
 from .._var.labels import NORMALIZATIONS
-from .._var.reduced_form import fit_reduced_form, model_inputs
+from .._var.reduced_form import estimated, fit_reduced_form, model_inputs
 from .._var.sample import check_sample
 
 # %% ../../nbs/svar/01_model.ipynb #a4bdb030
@@ -23,12 +29,12 @@ def _check_options(method: str, normalization: str, cov_type: str, tuning: dict[
     check_choice("normalization", normalization, NORMALIZATIONS)
     check_choice("cov_type", cov_type, ("iid", "hac"))
     for name in tuning:
-        check_choice("option", name, ("bandwidth", "alpha", "n_starts", "max_iter", "tol"))
+        check_choice("option", name, TUNING)
         if method == "covariance":
             raise ValueError(f"method='covariance' has no use for {name}. Leave it out.")
 
 # %% ../../nbs/svar/01_model.ipynb #bd54b2d1
-class SVAR:
+class SVAR(Stored):
     """A structural VAR, identified by its shocks' distribution, by restrictions, or by both.
 
     Parameters
@@ -89,6 +95,7 @@ class SVAR:
         long_run_zeros: Any = None,
         instruments: Any = None,
         regimes: Any = None,
+        dynamics: str = "auto",
         normalization: str = "unit_variance",
         cov_type: str = "iid",
         random_state: Any = 0,
@@ -116,6 +123,8 @@ class SVAR:
             default name or a position as the key.
         regimes : date or list of dates, optional
             The first date of each known regime of volatility, after the first regime.
+        dynamics : "auto" or "ols"
+            How the lag matrices are estimated. Both give least squares.
         normalization : "unit_variance", "unit_norm" or "unit_effect"
             The size of a shock, as in @eq-normalisation: one standard deviation, a column of length
             one (the paper's), or an effect of one on its own variable.
@@ -170,21 +179,20 @@ class SVAR:
         ['output shock', 'policy']
         """
         _check_options(method, normalization, cov_type, tuning)
-        form, options = self._form, {"random_state": random_state, **tuning}
+        check_choice("dynamics", dynamics, ["auto", *DYNAMICS])
+        form = self._form
+        if dynamics not in ("auto", form.dynamics):
+            form = estimated(form.sample, form.trend, len(form.A), form.choice, dynamics)
+        options = {"random_state": random_state, **tuning}
         request = Request(method, options, regimes=read_regimes(regimes, form))
-        if request.regimes and method not in ("auto", "volatility"):
+        takers = ["auto", *(name for name in METHODS if "regimes" in method_named(name).options)]
+        if request.regimes and method not in takers:
             raise ValueError(f"method={method!r} has no use for regimes. Use method='volatility'.")
-        if (root := largest_root(form.A)) >= 1:
-            warn(
-                f"The VAR is unstable: its largest root is {root:.4f}, so responses do not die out "
-                "and bands are unreliable. Difference the trending variables, or add a trend."
-            )
         first = unrestricted(form, request)
-        columns = telling_columns(form, method, first) if instruments is not None else form.eta
+        columns = form.eta if instruments is None else telling_columns(first)
         imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments)
-        request = replace(request, imposed=imposed)
-        ica, B, labels, reason, fit = restricted(form, request, first)
-        results = SVARResults(form, ica, B, labels, cov_type, normalization, request, reason, fit)
-        for note in results._restriction_notes():
-            warn(note)
-        return results
+        fit = restricted(replace(first, request=replace(request, imposed=imposed)))
+        found = on_reduced_form(form) + fit.identification.cautions(form, fit.labels)
+        warn_of((one for one in found if one.topic == "convergence"), ConvergenceWarning)
+        warn_of(one for one in found if one.topic != "convergence")
+        return SVARResults(replace(fit, normalization=normalization, cov_type=cov_type))

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._base.checks import positions
 from .._base.text import listing
 from .._base.types import Array
 from .._dates.rows import date_text, rows_between
 from .._var.dynamics import BASELINE
-from .._var.sample import positions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

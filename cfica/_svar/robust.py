@@ -24,12 +24,12 @@ from .._identify.score import Whitened, whitened
 from .._identify.shock_labels import Labels, named
 from .._identify.signs import SignPattern, read_signs
 from .._identify.zeros import long_run_multiplier
-from .._methods.cautions import MOST_VARIABLES
+from .._methods.findings import MOST_ROBUST
 from .bands import BANDS, BandOptions, bootstrap_name, parameter_draws
-from .fitted import Fitted
 from .impact_tests import best_rotation_of, conditions_for, instrument_series, unlabelled
 from .outputs import Responses
-from .._var.dynamics import regressors, responses
+from .structure import Structure
+from .._var.dynamics import responses
 from .._var.labels import shock_sizes
 
 DEFAULT_DRAWS = 199
@@ -55,12 +55,12 @@ def _paths(A: Array, P: Array, horizon: int, cumulated: list[int]) -> Array:
 
 
 def _reduced_draws(
-    fit: Fitted, P: Array, horizon: int, cumulated: list[int], options: BandOptions
+    fit: Structure, P: Array, horizon: int, cumulated: list[int], options: BandOptions
 ) -> ReducedDraws:
     """The draws for an `unlabelled` fit, with its conditions in the order of `conditions_for`."""
-    instruments, zeros, n = instrument_series(fit), fit._zeros, len(P)
+    instruments, zeros, n = instrument_series(fit), fit.zeros, len(P)
     found = parameter_draws(
-        fit, options, partial(_same_rotation, nearest_rotation(fit._B, P), instruments)
+        fit, options, partial(_same_rotation, nearest_rotation(fit.B, P), instruments)
     )
     M = np.linalg.solve(P, found.B)
     v = [np.repeat(P[None, np.nonzero(zeros.impact)[0]], len(M), axis=0)]
@@ -75,19 +75,19 @@ def _reduced_draws(
 # %% ../../nbs/svar/robust.ipynb #6cdbceb4
 def _inequalities(
     pattern: SignPattern,
-    fit: Fitted,
+    fit: Structure,
     data: Whitened,
     paths: Array,
     draws: ReducedDraws,
     level: float,
 ) -> Signs:
     """The signs, for shocks numbered as the pattern's keys."""
-    identity, form = np.eye(len(data.P)), fit._form
+    identity, form = np.eye(len(data.P)), fit.form
     half_error, v, margin = (draws.covariance - identity) / 2, [], []
     for _, i, h, sign in pattern.responses:
         v.append(sign * paths[h, i])
         margin.append(np.cov((draws.paths[:, h, None, i] @ (identity + half_error))[:, 0].T))
-    basis = np.linalg.qr(regressors(form.sample.y, form.x))[0]
+    basis = np.linalg.qr(form.w)[0]
     for _, t, sign in pattern.dated:
         v.append(sign * data.z[:, t])
         margin.append(np.cov((half_error @ data.z[:, t]).T) + basis[t] @ basis[t] * identity)
@@ -121,14 +121,14 @@ def _with_new_names(labels: Labels, keys: list[Any], columns: IntArray, flips: A
 
 
 def _rotation_set(
-    fit: Fitted, data: Whitened, keys: list[Any], signs: Signs, level: float
+    fit: Structure, data: Whitened, keys: list[Any], signs: Signs, level: float
 ) -> tuple[RotationSet, Labels]:
-    """The set of rotations, with the columns of `fit._B`, and the labels with any new names."""
-    plain, estimate = unlabelled(fit), nearest_rotation(fit._B, data.P)
-    held = conditions_for(fit, data, plain._zeros, instrument_series(plain))
-    best, names = best_rotation_of(fit, data, held, exact=True), plain._labels.names
+    """The set of rotations, with the columns of `fit.B`, and the labels with any new names."""
+    plain, estimate = unlabelled(fit), nearest_rotation(fit.B, data.P)
+    held = conditions_for(fit, data, plain.zeros, instrument_series(plain))
+    best, names = best_rotation_of(fit, data, held, exact=True), plain.labels.names
     violations = signs.violations(estimate[None])[0]
-    columns, flips = _placed(fit._labels, keys, violations)
+    columns, flips = _placed(fit.labels, keys, violations)
     signs = Signs(signs.v * flips[signs.shock, None], columns[signs.shock], signs.margin)
     label = labeller(best, held, estimate, signs, names.isin(keys))
     for key, j, fits in zip(keys, columns, violations.min(axis=2) == 0, strict=False):
@@ -138,7 +138,7 @@ def _rotation_set(
                 f"The signs for {key!r} fit {listing(names[[j, *rivals]])}, which the data tell "
                 "apart. Add signs that only one of them has, or use that shock's name."
             )
-    return RotationSet(best, held, label, level), _with_new_names(fit._labels, keys, columns, flips)
+    return RotationSet(best, held, label, level), _with_new_names(fit.labels, keys, columns, flips)
 
 # %% ../../nbs/svar/robust.ipynb #519b6c81
 def _rejection(pattern: SignPattern, level: float) -> ValueError:
@@ -149,9 +149,18 @@ def _rejection(pattern: SignPattern, level: float) -> ValueError:
     )
 
 
-def _respect(ends: Array, fit: Fitted, pattern: SignPattern, impacts: Array) -> None:
+def _check_not_zero(fit: Structure, pattern: SignPattern) -> None:
+    for key, i, h, _ in pattern.responses:
+        if h == 0 and fit.zeros.impact[i, fit.labels.names.get_loc(pattern.keys[key])]:
+            raise ValueError(
+                f"The effect of {pattern.keys[key]!r} on {fit.variables[i]!r} is an imposed "
+                "zero on impact, so it has no sign. Start the sign at horizon 1, or drop the zero."
+            )
+
+
+def _respect(ends: Array, fit: Structure, pattern: SignPattern, impacts: Array) -> None:
     """Make the band's two `ends` say what is known exactly, and what is not bounded at all."""
-    labels = fit._labels
+    labels = fit.labels
     if fit.normalization == "unit_effect":
         own = impacts[:, labels.own, range(len(labels.own))]
         unbounded = np.flatnonzero(own.min(axis=0) * own.max(axis=0) <= 0)
@@ -162,36 +171,36 @@ def _respect(ends: Array, fit: Fitted, pattern: SignPattern, impacts: Array) -> 
                 "so the responses to a unit effect have no bounds. Use the normalisation "
                 "'unit_variance', or add signs."
             )
-    ends[:, 0, fit._zeros.impact] = 0
+    ends[:, 0, fit.zeros.impact] = 0
     for key, i, h, sign in pattern.responses:
         k = labels.names.get_loc(pattern.keys[key])
         ends[:, h, i, k] = np.where(sign * ends[:, h, i, k] > 0, ends[:, h, i, k], 0)
 
 
-def _check_size(fit: Fitted, options: BandOptions) -> None:
-    if len(fit._B) > MOST_VARIABLES:
+def _check_size(fit: Structure, options: BandOptions) -> None:
+    if len(fit.B) > MOST_ROBUST:
         raise ValueError(
-            f"Robust bands serve up to {MOST_VARIABLES} variables, and this VAR has {len(fit._B)}: "
+            f"Robust bands serve up to {MOST_ROBUST} variables, and this VAR has {len(fit.B)}: "
             "there are too many rotations to search. Drop variables, or use the ordinary bands."
         )
     if options.draws < FEWEST_DRAWS:
         raise ValueError(f"Robust bands need at least {FEWEST_DRAWS} draws. Use 199 or more.")
 
 
-def _line(fit: Fitted, rotations: RotationSet, Q: Array, usage: Array) -> tuple[Array, str]:
+def _line(fit: Structure, rotations: RotationSet, Q: Array, usage: Array) -> tuple[Array, str]:
     """The impact matrix to draw as a line, which must have the signs, and a note for the legend."""
     label = rotations.label
     if not len(label.signs.v):
-        return fit._B, ""
+        return fit.B, ""
     if label.signs.violations(label.estimate[None])[0, ..., 0].trace() < 1e-9:
-        return fit._B, ", with signs"
+        return fit.B, ", with signs"
     # The least violation comes first, and then the best fit.
     best = Q[np.argmin(usage + 1e3 * label(Q)[1])]
     return rotations.best.data.P @ best, ", with signs (line: the best rotation that has them)"
 
 
 def robust_responses(
-    fit: Fitted,
+    fit: Structure,
     horizon: int,
     cumulated: list[int],
     options: BandOptions,
@@ -200,19 +209,20 @@ def robust_responses(
     effort: int = 1,
 ) -> Responses:
     """The responses with the bands of @eq-robust-band. `effort` multiplies the search's size."""
-    options, form = replace(options, draws=options.draws or DEFAULT_DRAWS), fit._form
+    options, form = replace(options, draws=options.draws or DEFAULT_DRAWS), fit.form
     _check_size(fit, options)
-    pattern = read_signs(signs, narrative, fit._variables, fit._labels.names, form.dates)
+    pattern = read_signs(signs, narrative, fit.variables, fit.labels.names, form.dates)
     plain, data = unlabelled(fit), whitened(form.eta)
     last = max([horizon, *(one.horizon for one in pattern.responses)])
     paths = _paths(form.A, data.P, last, cumulated)
     draws = _reduced_draws(plain, data.P, last, cumulated, options)
     inequalities = _inequalities(pattern, fit, data, paths, draws, options.level)
     rotations, labels = _rotation_set(fit, data, pattern.keys, inequalities, options.level)
-    fit, band = replace(fit, _labels=labels), partial(BANDS[options.bands], level=options.level)
+    fit, band = replace(fit, labels=labels), partial(BANDS[options.bands], level=options.level)
+    _check_not_zero(fit, pattern)
 
     def normalised(M: Array) -> Array:
-        return M / shock_sizes(data.P @ M, fit.normalization, plain._labels.own)
+        return M / shock_sizes(data.P @ M, fit.normalization, plain.labels.own)
 
     rng = np.random.default_rng(seeds(options.random_state, 1)[0].spawn(1)[0])
     lower, upper, Q, usage = robust_band(rotations, paths, draws, normalised, band, rng, effort)
@@ -220,13 +230,13 @@ def robust_responses(
         raise _rejection(pattern, options.level)
     B, note = _line(fit, rotations, Q, usage)
     values, ends = (
-        _paths(form.A, fit._impact(B), last, cumulated),
+        _paths(form.A, fit.impact(B), last, cumulated),
         labels.apply(np.array([lower, upper])),
     )
     _respect(ends, fit, pattern, labels.apply(data.P @ Q))
     ends = np.array([*ends, values])[:, : horizon + 1]
     name = f"{100 * options.level:g}% robust {options.bands} band, {bootstrap_name(fit, options)}"
-    names = fit._variables, labels.names, tuple(fit._variables[cumulated])
+    names = fit.variables, labels.names, tuple(fit.variables[cumulated])
     counts = options.level, options.draws, options.draws - len(draws.paths)
     found = Responses(ends[2], *names, ends.min(axis=0), ends.max(axis=0), *counts, name + note)
-    return replace(found, unidentified=tuple(k for k in fit._unidentified if k not in pattern.keys))
+    return replace(found, unidentified=tuple(k for k in fit.unidentified if k not in pattern.keys))

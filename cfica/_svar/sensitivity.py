@@ -4,20 +4,25 @@
 __all__ = ['Trace', 'Sensitivity', 'compare']
 
 # %% ../../nbs/svar/sensitivity.ipynb #c57f9251
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .._base.checks import check_choice, check_count
 from .._base.text import listing
 from .._base.types import Array
+from .._methods.table import METHODS
 from .bands import BandOptions, band_fields
-from .fitted import Fitted
+from .estimation import refitted
+from .horizons import cumulated_rows, over_horizons, traced
+from .limits import check_limits
 from .outputs import Responses, band_text, flagged, remark, tidy
-from .variants import Variant, same_size, shifts
+from .structure import Structure
+from .variants import Variant, default_lags, other_methods, same_size, shifts, variants
 from .._var.dynamics import largest_root
 from .._var.labels import shock_sizes
 
@@ -144,44 +149,59 @@ class _Outcome(NamedTuple):
     note: str
 
 
-def _comparable(fit: Fitted, B: Array) -> tuple[Array, Array]:
+def _comparable(fit: Structure, B: Array) -> tuple[Array, Array]:
     """Labelled matrices `B` with shocks of the fit's own sizes, normalised; and their matches."""
-    B, match = same_size(fit._labels.apply(fit._B), B)
-    return B / shock_sizes(B, fit.normalization, fit._labels.own), match
+    B, match = same_size(fit.labels.apply(fit.B), B)
+    return B / shock_sizes(B, fit.normalization, fit.labels.own), match
 
 
-def _refit(fit: Fitted, variant: Variant, trace: Trace) -> _Outcome:
+def _refit(fit: Structure, variant: Variant, trace: Trace) -> _Outcome:
     """A variant's responses, with NaN for what it cannot tell."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # The notes below say what matters here.
-            other = fit._refitted(variant.form(), variant.method)
-        impact, match = _comparable(fit, other._labels.apply(other._B))
+        other = refitted(fit, variant.form(), variant.method)
+        impact, match = _comparable(fit, other.labels.apply(other.B))
     except (ValueError, np.linalg.LinAlgError) as error:
-        nothing = np.full_like(fit._B, np.nan)
-        return _Outcome(trace(fit._form.A, nothing), nothing[0], f"Not fitted. {error}")
-    known = np.where(fit._identified & other._identified, 1, np.nan)
-    lost = fit._labels.names[fit._identified & ~other._identified]
+        nothing = np.full_like(fit.B, np.nan)
+        return _Outcome(trace(fit.form.A, nothing), nothing[0], f"Not fitted. {error}")
+    known = np.where(fit.identified & other.identified, 1, np.nan)
+    lost = fit.labels.names[fit.identified & ~other.identified]
     notes = {
         variant.note: bool(variant.note),
-        "It did not converge.": not other.converged,
-        "Its VAR is unstable.": largest_root(other._form.A) >= 1,
+        "It did not converge.": not other.identification.converged,
+        "Its VAR is unstable.": largest_root(other.form.A) >= 1,
         f"It does not identify {listing(lost)}.": len(lost) > 0,
     }
     note = " ".join(text for text, holds in notes.items() if holds)
-    return _Outcome(trace(other._form.A, impact) * known, match * known, note)
+    return _Outcome(trace(other.form.A, impact) * known, match * known, note)
+
+
+def _listed(values: Any) -> list[Any]:
+    return list(dict.fromkeys(values)) if pd.api.types.is_list_like(values) else [values]
 
 
 def compare(
-    fit: Fitted, plain: Responses, variants: Sequence[Variant], trace: Trace, options: BandOptions
+    fit: Structure, horizon: int, cumulative: Any, lags: Any, methods: Any, options: BandOptions
 ) -> Sensitivity:
-    """See `SVARResults.sensitivity`. `plain` holds the fit's own responses, without bands."""
+    """See `SVARResults.sensitivity`."""
+    check_count("draws", options.draws, 2)
+    check_limits(horizon, options.draws, len(fit.B), fit.lags)
+    lags = default_lags(fit.lags) if lags is None else _listed(lags)
+    methods = other_methods(fit) if methods is None else _listed(methods)
+    for p in lags:
+        check_count("lags", p, 0)
+    for method in methods:
+        check_choice("method", method, [*METHODS, "covariance"])
+    plain = over_horizons(fit, horizon, cumulative, BandOptions())
+    trace, others = (
+        partial(traced, horizon, cumulated_rows(fit, cumulative)),
+        list(variants(fit, lags, methods)),
+    )
     band = band_fields(
-        fit, lambda A, B: trace(A, _comparable(fit, fit._labels.apply(B))[0]), options
+        fit, lambda A, B: trace(A, _comparable(fit, fit.labels.apply(B))[0]), options
     )
     band["_band"] = f"{100 * options.level:g}% {options.bands} band for shocks of the same size"
-    paths, match, notes = zip(*(_refit(fit, variant, trace) for variant in variants), strict=True)
-    names, kinds = pd.Index([v.name for v in variants]), tuple(v.kind for v in variants)
+    paths, match, notes = zip(*(_refit(fit, variant, trace) for variant in others), strict=True)
+    names, kinds = pd.Index([v.name for v in others]), tuple(v.kind for v in others)
     return Sensitivity(
         np.array(paths), names, replace(plain, **band), kinds, np.array(match), notes
     )

@@ -14,9 +14,9 @@ import pandas as pd
 
 from .._base.types import Array
 from .._dates.rows import date_text
-from .fitted import Fitted
+from .structure import Structure
 from .._var.bootstrap import shocks_of
-from .._var.reduced_form import ReducedForm, fit_reduced_form
+from .._var.reduced_form import ReducedForm
 
 # %% ../../nbs/svar/03_variants.ipynb #f47bdbd7
 def half_of(form: ReducedForm, second: bool) -> ReducedForm:
@@ -27,7 +27,7 @@ def half_of(form: ReducedForm, second: bool) -> ReducedForm:
     kept = used.any(axis=0) if form.trend == "n" else np.ptp(used, axis=0) > 0
     part = replace(sample, y=sample.y[rows], dates=sample.dates[rows])
     part = replace(part, exog=sample.exog[rows][:, kept], exog_names=sample.exog_names[kept])
-    return fit_reduced_form(part, p, form.trend)
+    return form.refitted(part)
 
 
 def without_dates(form: ReducedForm, rows: Sequence[int]) -> ReducedForm:
@@ -36,7 +36,7 @@ def without_dates(form: ReducedForm, rows: Sequence[int]) -> ReducedForm:
     dummies = np.arange(len(sample.y))[:, None] == np.add(rows, p)
     names = pd.Index([*sample.exog_names, *(date_text(form.dates, t) for t in rows)])
     longer = replace(sample, exog=np.hstack([sample.exog, dummies]), exog_names=names)
-    return fit_reduced_form(longer, p, form.trend)
+    return form.refitted(longer)
 
 # %% ../../nbs/svar/03_variants.ipynb #2a75e7a7
 class Variant(NamedTuple):
@@ -53,27 +53,27 @@ def default_lags(p: int) -> list[int]:
     return sorted({p // 2, p + max(p // 2, 1)} - {0, p})
 
 
-def other_methods(fit: Fitted) -> list[str]:
+def other_methods(fit: Structure) -> list[str]:
     """The methods that could have made this fit, and that take seconds at most."""
-    T, n = fit._form.eta.shape
+    T, n = fit.form.eta.shape
     methods = ["pairwise", "volatility"]
-    if fit._restricted is not None:
+    if fit.restrictions:
         methods.append("covariance")
     elif n <= 4 and T <= 1000:  # The paper's estimator works with T x T matrices.
         methods.append("cgmm")
-    return [method for method in methods if method != fit.method]
+    return [method for method in methods if method != fit.identification.method]
 
 
-def variants(fit: Fitted, lags: Sequence[int], methods: Sequence[str]) -> Iterator[Variant]:
+def variants(fit: Structure, lags: Sequence[int], methods: Sequence[str]) -> Iterator[Variant]:
     """The rows of the table above."""
-    form, T = fit._form, len(fit._form.eta)
+    form, T = fit.form, len(fit.form.eta)
     for p in lags:
-        refit = partial(fit_reduced_form, form.sample, p, form.trend)
+        refit = partial(form.refitted, lags=p)
         yield Variant(f"{p} lag{'s' * (p != 1)}", "lags", refit)
     for name, first, last in (("first", 0, T // 2 - 1), ("second", T // 2, -1)):
         dates = f"{date_text(form.dates, first)} to {date_text(form.dates, last)}."
         yield Variant(f"{name} half", "sample", partial(half_of, form, first > 0), note=dates)
-    size = np.linalg.norm(shocks_of(form.eta, fit._B), axis=1)  # The same for any rotation.
+    size = np.linalg.norm(shocks_of(form.eta, fit.B), axis=1)  # The same for any rotation.
     rows = sorted(map(int, np.argsort(-size)[: max(3, T // 100)]))
     dates = f"Dummies for {', '.join(date_text(form.dates, t) for t in rows[:12])}"
     dates += f" and {len(rows) - 12} more dates." if len(rows) > 12 else "."

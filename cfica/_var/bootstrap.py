@@ -15,7 +15,8 @@ import numpy as np
 
 from .._base.parallel import run_tasks, seeds
 from .._base.types import Array, IntArray
-from .dynamics import fixed_part, largest_root, least_squares, propagate
+from .dynamics import fixed_part, largest_root, propagate
+from .lags import OLS, LagEstimator
 
 # %% ../../nbs/var/03_bootstrap.ipynb #5d585e6f
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class World:
     A: Array
     eta: Array
     scheme: SingleRows = SingleRows()
+    estimator: LagEstimator = OLS
 
     def simulate(self, rngs: Sequence[np.random.Generator]) -> tuple[Array, IntArray]:
         """For each generator, a sample like `y` and the rows that made it."""
@@ -60,7 +62,7 @@ def estimate_bias(world: World, sample_seeds: Sequence[np.random.SeedSequence]) 
     total = np.zeros_like(world.A)
     for batch in batches(sample_seeds):
         for y in world.simulate([np.random.default_rng(seed) for seed in batch])[0]:
-            total += least_squares(y, world.x)[0]
+            total += world.estimator(y, world.x)[0]
     return total / len(sample_seeds) - world.A
 
 
@@ -125,7 +127,7 @@ def draw(
     rngs, found = [np.random.default_rng(seed) for seed in batch], []
     for y, rows, rng in zip(*world.simulate(rngs), rngs, strict=True):
         try:
-            plain_A, eta = least_squares(y, world.x)
+            plain_A, eta = world.estimator(y, world.x)
             A = correct(plain_A)
             # An explosive sample overflows, and then the decomposition here fails.
             B = redraw(with_covariance_of(eta, world.eta[rows]), A, rows, rng)

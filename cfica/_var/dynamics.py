@@ -80,9 +80,9 @@ def responses(A: Array, Theta: Array, horizon: int) -> Array:
 # %% ../../nbs/var/01_dynamics.ipynb #5512dc22
 def variance_shares(paths: Array) -> Array:
     """The shares @eq-variance-shares, indexed like `paths`, which are responses to unit shocks."""
-    variance = np.cumsum(paths**2, axis=-3)
-    variance /= variance.sum(axis=-1, keepdims=True)
-    return variance
+    spread = np.hypot.accumulate(np.abs(paths), axis=-3)  # Squares would overflow much sooner.
+    spread /= np.hypot.reduce(spread, axis=-1, keepdims=True)
+    return np.square(spread, out=spread)
 
 # %% ../../nbs/var/01_dynamics.ipynb #1c1956f9
 def contributions(A: Array, Theta: Array, shocks: Array) -> Array:

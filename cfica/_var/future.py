@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._base.checks import positions
 from .._base.frames import as_pandas, with_distinct_names
 from .._base.text import listing
 from .._base.types import Array
 from .._dates.matching import align, as_frame, is_numbered
 from .._dates.rows import date_text
 from .reduced_form import ReducedForm, deterministic
-from .sample import Sample, positions
+from .sample import Sample
 
 MOST_CONDITIONS = 500  # Each draw solves a system of this size: ten years of four monthly series.
 

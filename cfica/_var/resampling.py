@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from .._base.types import Array, IntArray
+from .._inference.long_run import runs_of_rows
 from .bootstrap import SingleRows
 from .._volatility.scales import likeliest_break
 
@@ -41,8 +42,7 @@ class Blocks(SingleRows):
             dates = np.flatnonzero(self.regimes == regime)
             # A run as long as its regime would give every draw the same rows.
             length = min(self.length, max(len(dates) // 2, 1))
-            starts = rng.integers(len(dates), size=(-(-len(dates) // length), 1))
-            rows[dates] = dates.take(starts + np.arange(length), mode="wrap").ravel()[: len(dates)]
+            rows[dates] = dates[runs_of_rows(len(dates), length, rng)]
         return rows
 
     def standard_error(self, values: Array) -> Array:

@@ -137,6 +137,12 @@ class VolatilityFit(PairwiseFit):
     volatility: Array
     weights: Array
 
+    def row_weights(self, T: int) -> Array:
+        return self.weights
+
+    def scales(self, T: int) -> Array:
+        return self.volatility
+
     @property
     def changes(self) -> bool:
         """Whether any volatility was found to change. If not, this is the pairwise estimate."""
@@ -190,8 +196,7 @@ def fit_volatility(
     tame = pulled_in(eta)
     if not volatility_changes(tame, regimes):
         fit = fit_pairwise(eta, progress=progress, **options)
-        weights = np.ones(len(eta))
-        weights[fit.outliers] = 0
+        weights = fit.row_weights(len(eta))
         return VolatilityFit(**vars(fit), volatility=np.ones(eta.shape), weights=weights)
     report = progress or (lambda stage: None)
     given = {name: options[name] for name in ("alpha", "max_iter", "tol") if name in options}

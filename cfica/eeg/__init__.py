@@ -7,10 +7,13 @@ __all__ = ['fit_ica']
 from typing import Any as _Any
 
 import numpy as _np
+from sklearn.exceptions import ConvergenceWarning as _ConvergenceWarning
 
 from .._base.checks import check_count as _check_count
 from .._base.types import Array as _Array
 from .._estimator.model import CFICA as _CFICA
+from .._inference.findings import warn_of as _warn_of
+from .._methods.findings import on_convergence as _on_convergence
 
 __doc__ = """ICA of EEG and MEG recordings, for MNE.
 
@@ -111,7 +114,8 @@ def fit_ica(
 
     rows = _rows(ica, inst, decim, reject_by_annotation)
     # The advice of `CFICA.fit` is about the method, which cannot be chosen here.
-    fit = _CFICA(progress=progress)._fit(rows, shortcut=True)
+    fit = _CFICA(progress=progress)._fit(rows)
+    _warn_of(_on_convergence(fit._solution), _ConvergenceWarning)
     spread = fit.transform(rows).std(axis=0)
     mixing = ica.mixing_matrix_ @ fit.mixing_ * spread
     maps = ica.pca_components_[: len(mixing)].T @ mixing

@@ -20,6 +20,7 @@ from cfica._base.checks import (
     check_positive,
     warn,
 )
+from .._base.stored import Stored
 from .._base.types import Array
 from ._arguments import as_sensors
 from ._efficient import METHODS, ContinuumFit, Measure, two_steps
@@ -32,7 +33,7 @@ MEASURES = {"sources": Measure, "paper": PaperMeasure}
 
 # %% ../../nbs/theory/09_interface.ipynb #6607a4d9
 @dataclass(frozen=True, repr=False, eq=False)
-class CGMMResults:
+class CGMMResults(Stored):
     """The paper's estimate, from `fit_cgmm`, with its variance and its test.
 
     Attributes
