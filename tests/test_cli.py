@@ -115,10 +115,10 @@ def test_the_report_opens_with_effects_dates_and_rejections(folder):
     data.loc["2001-09-01"] += 12 * np.array([1, 0.4])
     data.to_csv("data.csv")
     opening, _ = svar_report("data.csv --lags 1 --draws 30 --horizon 3")
-    assert "All 2 shocks are identified, by their non-Gaussian distributions." in opening
+    assert "All 2 shocks are identified, by non-Gaussianity." in opening
     assert re.search(r"'prices shock' lowers 'output' by 0\.[45]\d? \(.*?\) on impact", opening)
     assert "were in 2001-09 (+" in opening
-    assert "The data reject the recursive (Cholesky) order 'output' and 'prices'" in opening
+    assert "The data reject the recursive (Cholesky) order 'output', 'prices'" in opening
     assert "other specifications" in opening and Path("out/sensitivity.csv").exists()
     assert r"\begin{tabular}" in Path("out/impact.tex").read_text()
 

@@ -15,8 +15,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cfica import CFICA
 from cfica._base.types import Fit
-from cfica._methods import solution
 from cfica._methods.pairwise import Pairwise
+from cfica._methods.table import METHODS
 from cfica.theory._identification import amari_error, normalize
 
 THETA = np.array([[1.0, 0.5, -0.2], [0.3, 1.0, 0.6], [-0.4, 0.2, 1.0]])
@@ -39,7 +39,7 @@ def test_scikit_learn_accepts_it(estimator, check):
     check(estimator)
 
 
-@pytest.mark.parametrize("method", solution.METHODS)
+@pytest.mark.parametrize("method", list(METHODS))
 def test_every_method_recovers_theta_in_the_papers_convention(method):
     X = sensors(200, 2)
     ica = CFICA(method=method).fit(X)
@@ -202,7 +202,7 @@ def test_bad_options_are_named(options, message):
         CFICA(**options).fit(sensors())
 
 
-@pytest.mark.parametrize("method", solution.METHODS[2:])
+@pytest.mark.parametrize("method", list(METHODS)[2:])
 def test_a_long_sample_is_refused_before_its_matrices_are_allocated(method):
     X = sensors(100_000, 2)
     tracemalloc.start()

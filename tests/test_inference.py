@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from scipy.signal import lfilter
-from sklearn.exceptions import NotFittedError
+from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 from cfica import CFICA
 from cfica._base.checks import InferenceWarning
@@ -253,7 +253,7 @@ def test_the_summary_names_just_the_weak_columns():
     assert ica.identification_test().weak == weak
     with pytest.warns(InferenceWarning):
         notes = ica.summary().notes
-    assert f"Identification is weak for the columns '{weak[0]}', '{weak[1]}':" in notes[0]
+    assert f"Identification is weak for the sources '{weak[0]}', '{weak[1]}'." in notes[0]
 
 
 def test_lattice_sources_are_identified_and_flagged():
@@ -273,10 +273,9 @@ def test_gross_outliers_are_named_and_leave_the_errors_alone(ica):
     assert np.median(errors) == pytest.approx(np.median(ica.standard_errors()), rel=0.2)
 
 
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_a_bootstrap_that_fails_or_is_too_long_is_refused():
     X = np.random.default_rng(0).exponential(size=(60, 2))
-    with pytest.raises(ValueError, match="Only 0 of 10"):
+    with pytest.warns(ConvergenceWarning), pytest.raises(ValueError, match="Only 0 of 10"):
         CFICA(method="cgmm", max_iter=1).fit(X).covariance(cov_type="bootstrap", draws=10)
     with pytest.raises(ValueError, match="past the limit of 50,000"):
         CFICA().fit(X).covariance(cov_type="bootstrap", draws=10**9)

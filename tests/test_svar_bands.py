@@ -188,7 +188,7 @@ def test_a_draw_is_told_its_rows_and_the_lags_that_it_reports():
         seen.append((np.corrcoef(eta[:, 0], fit.residuals.to_numpy()[rows, 0])[0, 1], A))
         return np.eye(3)
 
-    draws = parameter_draws(fit, BandOptions(5), redraw)
+    draws = parameter_draws(fit._fit, BandOptions(5), redraw)
     assert min(correlation for correlation, _ in seen) > 0.95
     assert_array_equal([A for _, A in seen], draws.A)
     assert_allclose(draws.A.mean(axis=0), fit.coefs, atol=1e-12)

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.api import VAR
 from svar_examples import IMPACT, VARIABLES, driven, economy, shocks_of
 
-from cfica import SVAR, InferenceWarning, SVARResults
+from cfica import SVAR, InferenceWarning
 from cfica._svar.bands import BandOptions, parameter_draws, resampling_scheme
 from cfica._svar.estimation import refitted
 
@@ -259,7 +260,7 @@ def test_gaussian_shocks_test_an_instrument_only_through_other_restrictions():
             "no long-run effect on 'rate'. Together",
         ),
         ({"instruments": PROXY}, "must name each one's shock"),
-        ({"instruments": {"policy": "ff4"}}, "must be a Series"),
+        ({"instruments": {"policy": "ff4"}}, "must be a DataFrame, a Series"),
         ({"instruments": {"policy": PROXY.astype(str) + "%"}}, "must hold numbers"),
         ({"instruments": {"policy": PROXY.iloc[:8]}}, "a value on 6 of"),
         ({"instruments": {"policy": 0 * PROXY}}, "constant"),
@@ -313,12 +314,12 @@ def test_a_fit_keeps_its_own_copy_of_the_request_and_can_be_stored():
     m[:] = 0
     for one in (fit, pickle.loads(stored)):
         pd.testing.assert_frame_equal(one.impact_se, errors)
-        assert_allclose(SVARResults(refitted(one._fit, MODEL._form)).impact, fit.impact)
+        assert_allclose(replace(one, _fit=refitted(one._fit, MODEL._form)).impact, fit.impact)
 
 
 def test_a_refit_keeps_the_restrictions_with_their_names():
     fit = MODEL.fit(**MIXED).relabel({"prices shock": "supply"}, order=[2, 1], flip=1)
-    new = SVARResults(refitted(fit._fit, SVAR(DATA.iloc[30:], 3)._form))
+    new = replace(fit, _fit=refitted(fit._fit, SVAR(DATA.iloc[30:], 3)._form))
     assert new.impact.loc["output", "policy"] == 0 and list(new.first_stage.index) == ["policy"]
     assert abs(long_run(new.coefs, new.impact.to_numpy())[2, 1]) < 1e-10
     assert_allclose(new.impact, fit.impact, atol=0.3)

@@ -100,7 +100,9 @@ def on_restricted_fit(fit: RestrictedFit, form: ReducedForm, labels: Labels) -> 
         text = (
             "The restricted estimate did not converge. Restrictions that are false can cause this."
         )
-        found.append(Finding("convergence", "not converged", text, problem=True))
+        found.append(
+            Finding("convergence", "not converged", text, True, fault="the fit did not converge")
+        )
     return found
 
 

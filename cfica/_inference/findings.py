@@ -65,6 +65,7 @@ class Finding(NamedTuple):
     text: str
     problem: bool = False
     remedies: tuple[Remedy, ...] = ()
+    fault: str = ""  # A clause for the headline, if the problem is one of the whole model.
 
     def advising(self, remedies: Sequence[object]) -> str:
         """The text, followed by the remedies as they are to be spelled."""
@@ -74,24 +75,10 @@ class Finding(NamedTuple):
         return self.advising(self.remedies)
 
 
-# From the gravest down. A problem of the first kind is a fault of the whole model.
-_OF_THE_MODEL = (
-    "convergence",
-    "standstill",
-    "dependence",
-    "restrictions",
-    "stability",
-    "autocorrelation",
-    "serial dependence",
-)
+# From the gravest down: the faults of the whole model, and then the problems of some sources.
 _TOPICS = (
-    *_OF_THE_MODEL,
-    "identification",
-    "uniqueness",
-    "instruments",
-    "rounding",
-    "outliers",
-    "lattice",
+    *("convergence", "standstill", "dependence", "restrictions", "stability", "autocorrelation"),
+    *("serial dependence", "identification", "uniqueness", "instruments", "rounding", "outliers"),
 )
 
 
@@ -135,7 +122,7 @@ class Verdict:
     @property
     def faults(self) -> list[Finding]:
         """The findings that put the whole model in doubt."""
-        return [found for found in self.findings if found.problem and found.topic in _OF_THE_MODEL]
+        return [found for found in self.findings if found.fault]
 
     @property
     def doubtful(self) -> list[Any]:
@@ -150,7 +137,7 @@ class Verdict:
         sources = " ".join(map(self._sentence, ranked))
         if not self.faults:
             return f"{sources} The tests find no fault in the model."
-        return f"The model is in doubt: {'; '.join(f.verdict for f in self.faults)}. {sources}"
+        return f"The model is in doubt: {joined(f.fault for f in self.faults)}. {sources}"
 
     def _sentence(self, standing: Standing) -> str:
         names = [name for name, own in self.standings.items() if own == standing]

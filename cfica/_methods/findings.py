@@ -54,7 +54,7 @@ def _misspecified(tests: FitTests, mean: SpecificationTest) -> Finding:
         text += ", the responses and the decompositions, but not the VAR's lags or its forecasts."
     else:
         text += " and its intervals; the components remain an invertible description of the data."
-    return Finding("dependence", MISSPECIFIED, text, problem=True)
+    return Finding("dependence", MISSPECIFIED, text, True, fault="it looks misspecified")
 
 
 def _sharing(tests: FitTests, evidence: str) -> Finding:
@@ -82,7 +82,11 @@ def _sharing(tests: FitTests, evidence: str) -> Finding:
             f" The model stands, but method='volatility' finds quite different {words.sources} "
             f"(a correlation as low as {agreement:.2f})."
         )
-        return Finding("dependence", ELSEWHERE, text, True, (Remedy("method", "volatility"),))
+        remedies, fault = (
+            (Remedy("method", "volatility"),),
+            "a shared volatility misleads the method",
+        )
+        return Finding("dependence", ELSEWHERE, text, True, remedies, fault)
     errors = "" if estimator.fits_scores else ", and its standard errors allow for this"
     text += f" {stands}, though method='volatility' is more accurate{errors}."
     return Finding("dependence", SHARED, text)
@@ -111,7 +115,7 @@ def dependence(tests: FitTests, full: SpecificationTest, mean: SpecificationTest
         f"{listing(full.triple or full.pair)}. The estimate's own equations are not contradicted, "
         f"but there may be more {words.sources} than {words.sensors}."
     )
-    return Finding("dependence", MISSPECIFIED, text, problem=True)
+    return Finding("dependence", MISSPECIFIED, text, True, fault="it may be misspecified")
 
 
 def on_dependence(tests: FitTests) -> tuple[list[HypothesisTest], Finding]:
@@ -155,7 +159,8 @@ def on_identification(
             f"due to a common volatility ({p}). Rotating such a pair changes nothing."
         )
     if singular.any():
-        names = words.listed(words.named(np.flatnonzero(singular.any(axis=0))))
+        some = words.listed(words.named(np.flatnonzero(singular.any(axis=0))))
+        names = "them" if some == names else some
         text += (
             f" The information matrix is singular, or nearly so, for {names}: this sample cannot "
             "separate them, and their standard errors are those of a random rotation."
@@ -178,7 +183,9 @@ def on_convergence(solution: Solution) -> list[Finding]:
     )
     more = Remedy("max_iter", max(1000, 10 * solution.options.get("max_iter", 0)))
     remedies = (more,) * ("max_iter" in solution.estimator.options)
-    return [Finding("convergence", "not converged", text, True, remedies)]
+    return [
+        Finding("convergence", "not converged", text, True, remedies, "the fit did not converge")
+    ]
 
 
 def _lattices(solution: Solution, words: Words) -> Finding:
@@ -263,8 +270,8 @@ def judged(tests: FitTests, singular: BoolArray) -> Verdict:
             "The sources are autocorrelated, which makes these standard errors too small and the "
             "tests of dependence too quick to reject."
         )
-        remedies = (Remedy("cov_type", "hac"),)
-        found.append(Finding("serial dependence", "autocorrelated sources", text, True, remedies))
+        remedies, fault = (Remedy("cov_type", "hac"),), "the rows are not independent"
+        found.append(Finding("serial dependence", "autocorrelated", text, True, remedies, fault))
     return Verdict(
         words, dict(zip(words.names, standings, strict=True)), gravest_first(found), done
     )

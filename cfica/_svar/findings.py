@@ -56,7 +56,14 @@ def _lags(form: ReducedForm, test: HypothesisTest) -> Finding:
         "impact matrix. It says nothing against the way the shocks are identified."
     )
     remedies = _bearable(form, "lags", default_lags(len(form.A))[-1])
-    return Finding("autocorrelation", "autocorrelated residuals", text, True, remedies)
+    return Finding(
+        "autocorrelation",
+        "autocorrelated",
+        text,
+        True,
+        remedies,
+        "the residuals are autocorrelated",
+    )
 
 
 def _stability(form: ReducedForm) -> Finding:
@@ -68,7 +75,7 @@ def _stability(form: ReducedForm) -> Finding:
         "trending variables may be stable."
     )
     remedies = _bearable(form, "trend", "ct") if form.trend in ("n", "c") else ()
-    return Finding("stability", "unstable", text, True, remedies)
+    return Finding("stability", "unstable", text, True, remedies, "the VAR is unstable")
 
 
 _LONG_STANDSTILL = 0.05  # A share of the sample. A shorter one hardly moves the estimate.
@@ -93,7 +100,7 @@ def _standstills(form: ReducedForm) -> list[Finding]:
         "that, so the estimate is biased and its intervals are too short. Leave those dates out of "
         "the sample, or use a series that keeps moving, such as a longer rate or a shadow rate."
     )
-    return [Finding("standstill", "a variable stands still", text, problem=True)]
+    return [Finding("standstill", "found", text, True, fault="a variable stands still")]
 
 
 def on_reduced_form(form: ReducedForm) -> list[Finding]:
@@ -119,8 +126,9 @@ def _restrictions(fit: Structure, tests: dict[str, HypothesisTest], untested: li
         )
         caveat = ", but weak identification can hide a fault" * bool(is_weak)
         sentences.append(f"The data do not reject {joined(said[False])}{caveat}.")
-    verdict = "restrictions rejected" if said[True] else "not rejected" if tests else "untested"
-    return Finding("restrictions", verdict, " ".join(sentences + untested), is_fault)
+    verdict = "rejected" if said[True] else "not rejected" if tests else "untested"
+    fault = "the data reject its restrictions" * is_fault
+    return Finding("restrictions", verdict, " ".join(sentences + untested), is_fault, fault=fault)
 
 
 @lru_cache(maxsize=1)

@@ -188,11 +188,12 @@ class SVAR(Stored):
         takers = ["auto", *(name for name in METHODS if "regimes" in method_named(name).options)]
         if request.regimes and method not in takers:
             raise ValueError(f"method={method!r} has no use for regimes. Use method='volatility'.")
+        warn_of(on_reduced_form(form))
         first = unrestricted(form, request)
         columns = form.eta if instruments is None else telling_columns(first)
         imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments)
         fit = restricted(replace(first, request=replace(request, imposed=imposed)))
-        found = on_reduced_form(form) + fit.identification.cautions(form, fit.labels)
+        found = fit.identification.cautions(form, fit.labels)
         warn_of((one for one in found if one.topic == "convergence"), ConvergenceWarning)
         warn_of(one for one in found if one.topic != "convergence")
-        return SVARResults(replace(fit, normalization=normalization, cov_type=cov_type))
+        return SVARResults(replace(fit, cov_type=cov_type), normalization)

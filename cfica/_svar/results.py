@@ -60,6 +60,10 @@ class SVARResults(Stored):
     """
 
     _fit: Structure
+    normalization: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_fit", replace(self._fit, normalization=self.normalization))
 
     @property
     def method(self) -> str:
@@ -70,11 +74,6 @@ class SVARResults(Stored):
     def dynamics(self) -> str:
         """The estimator that gave the lag matrices: never "auto", but what "auto" chose."""
         return self._fit.form.dynamics
-
-    @property
-    def normalization(self) -> str:
-        """The size of a shock, as `SVAR.fit` was given it."""
-        return self._fit.normalization
 
     @property
     def lags(self) -> int:
@@ -231,7 +230,7 @@ class SVARResults(Stored):
                 f"{shock!r} cannot have a unit effect on {variable!r}: that effect is an imposed "
                 "zero. Choose a variable that it moves on impact."
             )
-        return SVARResults(fit)
+        return replace(self, _fit=fit)
 
     def label_by_signs(self, pattern: Any) -> "SVARResults":
         """The same fit with shocks named, ordered and signed by their effects on impact.
@@ -266,7 +265,7 @@ class SVARResults(Stored):
         ['demand', 'supply']
         """
         labels = labelled_by_signs(self._fit.labels, self.impact, pattern)
-        return SVARResults(replace(self._fit, labels=labels))
+        return replace(self, _fit=replace(self._fit, labels=labels))
 
     def irf(
         self,
@@ -937,4 +936,5 @@ class SVARResults(Stored):
             kind(ica._solution, B, restricted) if restricted else ByDistribution(ica._solution, B)
         )
         how = fields.get("_reason", ""), fields["normalization"], fields["_cov_type"]
-        return {"_fit": Structure(fields["_form"], found, fields["_labels"], request, *how)}
+        fit = Structure(fields["_form"], found, fields["_labels"], request, *how)
+        return {"_fit": fit, "normalization": fit.normalization}

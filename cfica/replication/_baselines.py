@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import as_generator, check_count
-from .._base.types import Array, Fit, IntArray
+from .._base.types import Array, IntArray
 from ..theory._arguments import as_sensors
 from ..theory._efficient import descend
 from ..theory._identification import normalize, paper_order
@@ -23,7 +23,7 @@ from ..theory._integrals import all_but_one
 
 # %% ../../nbs/replication/01_baselines.ipynb #a0fb5774
 @dataclass(frozen=True, eq=False)
-class BaselineFit(Fit):
+class BaselineFit:
     """An estimate by `fastica`, `jade` or `moment_gmm`.
 
     Attributes
@@ -46,6 +46,9 @@ class BaselineFit(Fit):
     array([1., 1.])
     """
 
+    unmixing: Array
+    converged: bool
+    n_iter: int
     Theta: Array
 
 
