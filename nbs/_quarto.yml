@@ -38,6 +38,7 @@ book:
         - pairwise/05_search.ipynb
         - pairwise/06_many.ipynb
         - pairwise/07_rounding.ipynb
+        - volatility/00_assessment.ipynb
         - volatility/01_scales.ipynb
         - volatility/02_estimator.ipynb
     - part: "Inference"

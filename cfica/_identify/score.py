@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, IntArray
+from .._volatility.assessment import VolatilityAssessment
 from cfica._volatility.scales import (
     DECAYS,
     FLOOR,
     has_leverage,
     scale_regression,
     smooth,
-    volatility_changes,
 )
 
 # %% ../../nbs/identify/03_score.ipynb #522b88c8
@@ -89,7 +89,7 @@ def _student_likelihood(z: Array, S: Array) -> Array:
 
 def local_covariances(z: Array) -> Array | None:
     """S_t of @eq-local-covariance for whitened `z` (T, n), or None if a constant fits as well."""
-    if not volatility_changes(z):
+    if not VolatilityAssessment(z).changes:
         return None
     (T, n), length = z.shape, np.linalg.norm(z, axis=1) + 1e-12
     length, constant = length / length.mean(), np.broadcast_to(np.eye(n), (T, n, n))

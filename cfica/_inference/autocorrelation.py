@@ -6,9 +6,9 @@ __all__ = ['portmanteau']
 # %% ../../nbs/inference/08_autocorrelation.ipynb #118b937f
 import numpy as np
 
+from .._base.hypothesis import weighted_chi2_tail
 from .._base.types import Array
 from .gaussianity import whiten
-from .independence import weighted_chi2_tail
 from .mean import in_blocks, regression_basis, sign_flip_traces
 
 # %% ../../nbs/inference/08_autocorrelation.ipynb #0cf36be1

@@ -10,8 +10,9 @@ from functools import cache
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
+from .._base.hypothesis import traces, weighted_chi2_tail
 from .._base.types import Array, IntArray
-from .independence import sampled_runs, serial_lags, traces, weighted_chi2_tail
+from .independence import sampled_runs, serial_lags
 
 # %% ../../nbs/inference/04_gaussianity.ipynb #60b844cd
 _NODES = 16

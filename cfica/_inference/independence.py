@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['MANY_SOURCES', 'SAMPLED_ROWS', 'Features', 'source_features', 'estimated_directions', 'sampled_runs',
-           'quadratic_forms', 'traces', 'weighted_chi2_tail', 'serial_lags', 'Dependence', 'measure_dependence']
+           'quadratic_forms', 'serial_lags', 'Dependence', 'measure_dependence']
 
 # %% ../../nbs/inference/03_independence.ipynb #3b538fb9
 from collections.abc import Iterator
@@ -11,8 +11,9 @@ from functools import reduce
 from itertools import combinations
 
 import numpy as np
-from scipy.special import chdtrc, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
+from .._base.hypothesis import traces, weighted_chi2_tail
 from .._base.types import Array, IntArray
 
 # %% ../../nbs/inference/03_independence.ipynb #116b87c3
@@ -98,19 +99,6 @@ def quadratic_forms(features: list[Features]) -> Iterator[tuple[tuple[int, ...],
             for k, m in enumerate(np.hsplit(moments, n - j - 1), start=j + 1):
                 w = reduce(_outer, [features[source].weights[:K] for source in (i, j, k)])
                 yield (i, j, k), m.ravel(), np.diag(w) / (2 * np.sqrt(n - 2))
-
-# %% ../../nbs/inference/03_independence.ipynb #ef63f3f2
-def traces(M: Array) -> Array:
-    """The traces $c_1, c_2, c_3$ of the first three powers of `M`."""
-    square = M @ M
-    return np.array([np.trace(M), np.trace(square), np.sum(square * M.T)])
-
-
-def weighted_chi2_tail(x: Array, c: Array) -> Array:
-    """The chance that a weighted chi-square with the traces `c` exceeds `x`: @eq-pearson."""
-    c1, c2, c3 = c
-    nu = c2**3 / c3**2
-    return chdtrc(nu, np.maximum(nu + (x - c1) * c2 / c3, 0))
 
 # %% ../../nbs/inference/03_independence.ipynb #31c585bc
 def serial_lags(T: int) -> int:

@@ -21,7 +21,7 @@ from cfica._inference.intervals import (
     sandwich,
     widen,
 )
-from .._volatility.scales import changes_within, likeliest_break
+from .._volatility.assessment import VolatilityAssessment
 
 # %% ../../nbs/inference/02_long_run.ipynb #9f8407cb
 def quadratic_spectral(x: Array) -> Array:
@@ -130,15 +130,12 @@ def _multiplicative(V: Array) -> Array:
 
 def size_covariance(e: Array, lags: float | None = 0, regimes: IntArray | None = None) -> Array:
     """The covariance of the diagonal of D, when the sources `e` (T x n) get unit variance."""
-    starts = np.zeros(0, np.intp) if regimes is None else regimes
-    clusters = changes_within(e, starts)
-    if clusters and not changes_within(e, split := np.union1d(starts, likeliest_break(e))):
-        starts, clusters = split, False
+    found = VolatilityAssessment(e, regimes)
     T, d = len(e), (1 - (e - e.mean(axis=0)) ** 2 / e.var(axis=0)) / 2
-    d = np.vstack([run - run.mean(axis=0) for run in np.split(d, starts)])
+    d = np.vstack([run - run.mean(axis=0) for run in np.split(d, found.starts)])
     factor = np.sqrt(1 + np.var(d**2, axis=0) / np.maximum(np.mean(d**2, axis=0) ** 2, 1e-100) / T)
     V = covariance_of_sum(d * factor, lags) / T**2
-    if not clusters:
+    if not found.clusters:
         return _multiplicative(V)
     count = max(3, round(T ** (2 / 3) / 20))
     waves = dct(d, norm="ortho", axis=0)[1 : 1 + count] * stdtrit(count, 0.975) / ndtri(0.975)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.hypothesis import traces
 from .._base.types import Array
 from .heteroskedasticity import robustly_scaled
-from .independence import Dependence, traces
+from .independence import Dependence
 
 # %% ../../nbs/inference/07_mean.ipynb #5fefb51e
 _POWERS = np.arange(1, 5)

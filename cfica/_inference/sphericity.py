@@ -12,6 +12,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import chdtrc
 
+from .._base.hypothesis import weighted_chi2_tail
 from .._base.types import Array, BoolArray, ComplexArray, IntArray
 from cfica._inference.gaussianity import (
     autocorrelations,
@@ -24,10 +25,9 @@ from cfica._inference.heteroskedasticity import (
     robustly_scaled,
     size_correlations,
     sizes,
-    slow_variation,
-    volatility_test,
 )
-from .independence import sampled_runs, serial_lags, weighted_chi2_tail
+from .independence import sampled_runs, serial_lags
+from .._volatility.assessment import REPORTED, VolatilityAssessment, slow_variation
 
 # %% ../../nbs/inference/09_sphericity.ipynb #708d2d55
 _REACH = 2.5  # Less would discard what heavy tails say; more would let a few dates decide.
@@ -119,7 +119,7 @@ def ratio_pvalue(pair: Polar, regimes: IntArray | None = None) -> float:
 def may_share_a_scale(e: Array) -> BoolArray:
     """For each pair of the sources `e`, whether a common scale might explain their fat tails."""
     pairs, overall = size_correlations(sizes(e))
-    return (pairs > 3.09) | (overall > 1.645 or volatility_test(e).pvalue < 0.05)
+    return (pairs > 3.09) | (overall > 1.645 or VolatilityAssessment(e).pvalue < REPORTED)
 
 # %% ../../nbs/inference/09_sphericity.ipynb #928a1247
 _CLOSEST = 16

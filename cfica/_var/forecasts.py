@@ -5,10 +5,11 @@ __all__ = ['run_on', 'future_rows', 'condition_matrix', 'steer']
 
 # %% ../../nbs/var/05_forecasts.ipynb #f0b1abee
 import numpy as np
+from scipy.signal import lfilter
 
 from .._base.types import Array, BoolArray, IntArray
 from .dynamics import forcing_of, propagate, responses
-from .resampling import Blocks, recent_level, relative_sizes
+from .resampling import Blocks
 
 # %% ../../nbs/var/05_forecasts.ipynb #00aada95
 def run_on(y: Array, x: Array, A: Array, errors: Array, past_errors: Array | float = 0.0) -> Array:
@@ -30,7 +31,9 @@ def future_rows(
     dates = np.flatnonzero(scheme.regimes == scheme.regimes[-1])
     starts = rng.integers(len(dates), size=(count, -(-steps // scheme.length), 1))
     if scheme.length > 1:
-        level = recent_level(relative_sizes(e, scheme.regimes)[dates])
+        usual = np.abs(e[dates]).mean(axis=0)
+        a = (np.abs(e[dates]) - usual) / np.where(usual > 0, usual, 1)
+        level = lfilter([0, 1], [1, -0.8], np.pad(a, ((0, 1), (0, 0))), axis=0)
         distance = np.linalg.norm(level[:-1] - level[-1], axis=1)
         # A third of the dates tells calm from turbulence, and leaves enough for a 5% quantile.
         starts[:, 0, 0] = rng.choice(np.argsort(distance)[: -(-len(dates) // 3)], count)

@@ -33,13 +33,13 @@ from cfica._pairwise.scan import (
     whiten,
 )
 from .._pairwise.search import PairwiseFit, Settings, fit_pairwise, refit_pairwise, scan
+from .assessment import VolatilityAssessment
 from cfica._volatility.scales import (
     FLOOR,
     fit_scales,
     pulled_in,
     relative,
     smooth,
-    volatility_changes,
 )
 from ..theory._identification import match_columns
 
@@ -157,12 +157,12 @@ def rescaled(unmixing: Array, eta: Array, sigma: Array) -> tuple[Array, Array]:
 
 
 def polish(
-    unmixing: Array, eta: Array, regimes: IntArray | None, settings: Settings
+    unmixing: Array, eta: Array, found: VolatilityAssessment, settings: Settings
 ) -> VolatilityFit:
     """Estimate the volatilities and solve the equations, in turn, until both are current."""
     n_iter, n = 0, len(unmixing)
     for attempt in range(4):
-        sigma = fit_scales(unmixing @ eta.T, regimes)
+        sigma = fit_scales(unmixing @ eta.T, found)
         sigma /= np.exp(np.log(sigma).mean(axis=1, keepdims=True))
         unmixing, e = rescaled(unmixing, eta, sigma)
         weights, tunings = date_weights(e / sigma), settings.tune(e / sigma)
@@ -193,18 +193,27 @@ def fit_volatility(
     **options: Any,
 ) -> VolatilityFit:
     """The estimate for the sensors `eta` (T x n, in time order). `options` are `fit_pairwise`'s."""
-    tame = pulled_in(eta)
-    if not volatility_changes(tame, regimes):
-        fit = fit_pairwise(eta, progress=progress, **options)
-        weights = fit.row_weights(len(eta))
-        return VolatilityFit(**vars(fit), volatility=np.ones(eta.shape), weights=weights)
-    report = progress or (lambda stage: None)
+    found = VolatilityAssessment(eta, regimes)
+    if found.changes and (modelled := _best_fit(eta, found, progress, options)).changes:
+        return modelled
+    fit = fit_pairwise(eta, progress=progress, **options)
+    weights = fit.row_weights(len(eta))
+    return VolatilityFit(**vars(fit), volatility=np.ones(eta.shape), weights=weights)
+
+
+def _best_fit(
+    eta: Array,
+    found: VolatilityAssessment,
+    progress: Callable[[str], object] | None,
+    options: dict[str, Any],
+) -> VolatilityFit:
+    tame, report = pulled_in(eta), progress or (lambda stage: None)
     given = {name: options[name] for name in ("alpha", "max_iter", "tol") if name in options}
     settings = Settings((options["bandwidth"],) if "bandwidth" in options else BANDWIDTHS, **given)
     report("scanning")
     starts = starting_points(tame)
     report("estimating the volatilities")
-    fits = [polish(start, tame, regimes, settings) for start in starts]
+    fits = [polish(start, tame, found, settings) for start in starts]
     if len(fits) == 1:
         return fits[0]
     return max(fits, key=lambda fit: log_likelihood(fit.unmixing, tame, fit.volatility.T))

@@ -2,8 +2,7 @@
 
 # %% auto #0
 __all__ = ['DECAYS', 'CAP', 'FLOOR', 'smooth', 'sizes', 'scale_regression', 'smoothed_scales', 'has_leverage', 'standardise',
-           'check_regimes', 'regime_levels', 'persistence', 'volatility_changes', 'likeliest_break', 'changes_within',
-           'pulled_in', 'fit_scales', 'relative', 'estimate_scales']
+           'check_regimes', 'regime_levels', 'pulled_in', 'fit_scales', 'relative', 'estimate_scales']
 
 # %% ../../nbs/volatility/01_scales.ipynb #9c679d9d
 import reprlib
@@ -18,6 +17,7 @@ from scipy.special import chdtri
 from .._base.types import Array, IntArray
 from .._pairwise.kernels import compiled
 from .._pairwise.scan import whiten
+from .assessment import VolatilityAssessment
 
 # %% ../../nbs/volatility/01_scales.ipynb #a28aa35d
 @compiled
@@ -129,47 +129,6 @@ def regime_levels(u: Array, regimes: IntArray) -> Array:
     return np.repeat(np.maximum(levels, FLOOR), counts, axis=1)
 
 # %% ../../nbs/volatility/01_scales.ipynb #3ce09835
-@compiled
-def persistence(v: Array, mean: Array, decay: float) -> float:
-    """The ratio made from @eq-persistence, for the rows `v` whose mean outer product is `mean`."""
-    past, total, squares = np.zeros(mean.shape), 0.0, 1e-20
-    for t in range(len(v)):
-        q = 0.0
-        for i in range(len(mean)):
-            for j in range(len(mean)):
-                product = v[t, i] * v[t, j] - mean[i, j]
-                q += product * past[i, j]
-                past[i, j] = decay * past[i, j] + product
-        total, squares = total + q, squares + q * q
-    return float(total / np.sqrt(squares))
-
-
-def volatility_changes(eta: Array, regimes: IntArray | None = None) -> bool:
-    """Whether the volatility of `eta` (T x n), or of any mixture of its columns, changes."""
-    if regimes is not None and len(regimes):
-        return True
-    z = np.linalg.qr(eta - eta.mean(axis=0))[0]
-    squared = np.einsum("tj,tj->t", z, z)[:, None]
-    bound = (squared + 2 * np.median(squared) + 1e-6 * squared.mean()) ** -0.5
-    both = (np.ascontiguousarray(z * bound), np.sqrt(squared) * bound)
-    return any(persistence(v, v.T @ v / len(v), rho) > 1.5 for v in both for rho in (0.85, 0.98))
-
-# %% ../../nbs/volatility/01_scales.ipynb #e073cba5
-def likeliest_break(e: Array) -> int:
-    """The row at which one change in the variances of `e` (T x n) fits best."""
-    T, totals = len(e), np.cumsum((e - e.mean(axis=0)) ** 2 + 1e-12 * e.var(axis=0), axis=0)
-    first = np.arange(int(0.15 * T) + 1, int(0.85 * T) + 1)
-    before = totals[first - 1]
-    loss = first * np.log(before / first[:, None]).sum(axis=1)
-    loss += (T - first) * np.log((totals[-1] - before) / (T - first)[:, None]).sum(axis=1)
-    return int(first[loss.argmin()])
-
-
-def changes_within(e: Array, regimes: IntArray) -> bool:
-    """Whether the volatility of the sources `e` (T x n) changes inside the `regimes`."""
-    return volatility_changes(standardise(e, regime_levels(sizes(e.T), regimes).T))
-
-# %% ../../nbs/volatility/01_scales.ipynb #aadb9bbc
 def pulled_in(eta: Array) -> Array:
     """`eta` (T x n), up to a shift, with its wildest rows moved toward the centre."""
     whitener, z = whiten(eta)
@@ -179,11 +138,15 @@ def pulled_in(eta: Array) -> Array:
     return np.linalg.solve(whitener, z * np.minimum(1, 15 / np.maximum(length, 1))).T
 
 
-def fit_scales(e: Array, regimes: IntArray | None = None) -> Array:
-    """The volatilities of the sources `e` (n x T), which are taken to change: each in any unit."""
-    if regimes is not None and len(regimes):
-        levels = regime_levels(sizes(e), regimes)
-        return levels * estimate_scales(standardise(e.T, levels.T)).T
+def fit_scales(e: Array, found: VolatilityAssessment) -> Array:
+    """The volatilities of the sources `e` (n x T), which were `found` to change: in any unit."""
+    if not len(found.known):
+        return _smoothed(e)
+    levels = regime_levels(sizes(e), found.known)
+    return levels * _smoothed(pulled_in(standardise(e.T, levels.T)).T) if found.clusters else levels
+
+
+def _smoothed(e: Array) -> Array:
     u = sizes(e)
     return smoothed_scales(u, 1 if has_leverage(e, u[-1]) else 2)
 
@@ -198,7 +161,7 @@ def estimate_scales(e: Array, regimes: IntArray | None = None) -> Array:
 
     `regimes` holds the rows at which known regimes start.
     """
-    e = pulled_in(np.asarray(e, dtype=float))
-    if not volatility_changes(e, regimes):
+    e = np.asarray(e, dtype=float)
+    if not (found := VolatilityAssessment(e, regimes)).changes:
         return np.ones(e.shape)
-    return relative(fit_scales(np.ascontiguousarray(e.T), regimes).T)
+    return relative(fit_scales(np.ascontiguousarray(pulled_in(e).T), found).T)
