@@ -9,11 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cfica import CFICA, InferenceWarning
+from cfica import CFICA, SVAR, InferenceWarning
 from cfica._inference.long_run import size_covariance
 from cfica._methods.covariance import CovarianceOptions, estimate_covariance, estimate_errors
 from cfica._studies.volatility_designs import DESIGNS, Design, draw
 from cfica._studies.volatility_study import Cell, run_study
+from cfica._var.resampling import choose_scheme
+from cfica._volatility.assessment import ASSESSED_ROWS, REPORTED, VolatilityAssessment
 from cfica._volatility.scales import estimate_scales, smooth
 from cfica.theory._identification import amari_error
 
@@ -53,7 +55,10 @@ def test_a_smooth_sees_neither_its_own_date_nor_with_one_side_the_future(t, side
 
 
 def test_constant_volatility_gives_the_pairwise_estimate_and_errors():
-    X = sample("constant").eta
+    samples = [sample("constant", seed).eta for seed in range(100)]
+    calm = [X for X in samples if not VolatilityAssessment(X).changes]
+    assert len(calm) > 80  # One in ten is a false alarm.
+    X = calm[0]
     ours, pairwise = fit(X), CFICA().fit(X)
     np.testing.assert_array_equal(ours.mixing_, pairwise.mixing_)
     np.testing.assert_allclose(ours.standard_errors(), pairwise.standard_errors())
@@ -211,3 +216,65 @@ def test_the_warning_comes_when_the_volatility_has_misled_the_fit(seed):
     sample = draw(DESIGNS["shared SV, uniform"], np.random.default_rng(seed))
     with pytest.warns(InferenceWarning, match="share a volatility"):
         CFICA().fit(sample.eta)
+
+
+def mild_break(seed, T=200):
+    e = np.random.default_rng(seed).standard_t(5, (T, 3))
+    e[T // 2 :, 0] *= 1.5
+    return e @ [[1, 0.5, 0], [0.3, 1, 0.4], [0.5, 0, 1]]
+
+
+def test_auto_reports_a_change_just_when_it_estimates_one():
+    fits = [SVAR(mild_break(seed), 1).fit() for seed in range(60)]
+    for result in fits:
+        estimated = bool((result.volatility != 1).any(axis=None))
+        assert (result.method == "volatility") == (
+            "changes over time" in " ".join(str(result.summary()).split())
+        )
+        assert estimated or result.method == "pairwise"
+    assert 10 < sum(result.method == "volatility" for result in fits) < 50
+
+
+def test_auto_reports_no_change_where_every_smooth_gets_no_weight(monkeypatch):
+    X = sample("shared SV, heavy").eta
+    monkeypatch.setattr("cfica._volatility.scales.scale_regression", lambda u, _: np.ones(len(u)))
+    result = SVAR(X, 1).fit()
+    assert result.method == "pairwise" and "large enough to estimate" in " ".join(
+        str(result.summary()).split()
+    )
+    np.testing.assert_array_equal(fit(X).mixing_, CFICA()._fit(X).mixing_)
+
+
+@pytest.mark.parametrize("n, T", [(1, 300), (3, 300), (12, 1009), (2, 3 * ASSESSED_ROWS)])
+def test_the_assessment_finds_the_same_break_in_any_mix(n, T):
+    rng = np.random.default_rng(0)
+    e = rng.standard_t(5, (T, n))
+    e[T // 3 :, 0] *= 3
+    plain, mixed = (VolatilityAssessment(x) for x in (e, e @ rng.normal(size=(n, n)) + 5))
+    assert plain.pvalue < REPORTED and mixed.statistic == pytest.approx(plain.statistic)
+    assert plain.starts.tolist() == mixed.starts.tolist()
+    scheme = choose_scheme(e)
+    assert (scheme.length > 1, scheme.regimes.max()) == (plain.clusters, len(plain.starts))
+
+
+@pytest.mark.parametrize("T", [300, 2 * ASSESSED_ROWS])
+def test_a_break_is_usually_found_near_its_date(T):
+    samples = np.random.default_rng(0).standard_t(5, (30, T, 3))
+    samples[:, T // 3 :, 0] *= 3
+    starts = np.concatenate([VolatilityAssessment(e).starts for e in samples])
+    assert len(starts) > 20 and np.median(np.abs(starts - T // 3)) < T / 50
+
+
+def test_the_assessment_survives_tiny_regimes_and_sources_that_it_does_not_see():
+    e = np.random.default_rng(0).laplace(size=(4 * ASSESSED_ROWS, 2))
+    e[:, 1] = np.arange(len(e)) == 150  # A row between two of the runs that are read.
+    with np.errstate(invalid="raise", divide="raise"):
+        for x in (e, e[:, 1:], e[:200]):
+            found = VolatilityAssessment(x, np.array([1, 3, 120, 130]))
+            assert 0 <= found.pvalue <= 1 and found.changes and found.clusters in (True, False)
+
+
+def test_one_source_with_an_outlier_has_a_volatility():
+    e = sample("shared SV, heavy").epsilon[:, :1].copy()
+    e[7] = 1e4
+    assert estimate_scales(e).std() > 0.1

@@ -22,9 +22,9 @@ from cfica._inference.gaussianity import (
     persistence,
 )
 from cfica._inference.heteroskedasticity import (
+    bounded_sizes,
     robustly_scaled,
     size_correlations,
-    sizes,
 )
 from .independence import sampled_runs, serial_lags
 from .._volatility.assessment import REPORTED, VolatilityAssessment, slow_variation
@@ -118,7 +118,7 @@ def ratio_pvalue(pair: Polar, regimes: IntArray | None = None) -> float:
 # %% ../../nbs/inference/09_sphericity.ipynb #699cb148
 def may_share_a_scale(e: Array) -> BoolArray:
     """For each pair of the sources `e`, whether a common scale might explain their fat tails."""
-    pairs, overall = size_correlations(sizes(e))
+    pairs, overall = size_correlations(bounded_sizes(e))
     return (pairs > 3.09) | (overall > 1.645 or VolatilityAssessment(e).pvalue < REPORTED)
 
 # %% ../../nbs/inference/09_sphericity.ipynb #928a1247

@@ -28,7 +28,7 @@ from cfica._inference.findings import (
     gravest_first,
 )
 from .._inference.gaussianity import persistence
-from .._inference.heteroskedasticity import share_volatility, size_correlations, sizes
+from .._inference.heteroskedasticity import bounded_sizes, share_volatility, size_correlations
 from .._inference.independence import MANY_SOURCES, sampled_runs
 from .fit_tests import FitTests
 from .solution import Solution
@@ -107,7 +107,7 @@ def dependence(tests: FitTests, full: SpecificationTest, mean: SpecificationTest
         )
         return Finding("dependence", INDEPENDENT, text)
     evidence = f"independence is rejected ({state_pvalue(full.pvalue)}), but {means}"
-    if tests.volatility.pvalue < LEVEL or size_correlations(sizes(e))[1] > 1.645:
+    if tests.volatility.pvalue < LEVEL or size_correlations(bounded_sizes(e))[1] > 1.645:
         return _sharing(tests, evidence)
     text = (
         f"The model may be misspecified: for the {words.sources}, {evidence}. Shared volatility "

@@ -25,6 +25,7 @@ from cfica._inference.independence import (
 from .._inference.mean import mean_dependence
 from .._inference.sphericity import shape_and_volatility_tests, shape_tests
 from .solution import Solution, solve
+from .._volatility.assessment import assessed_rows
 from ..theory._identification import match_columns
 
 _MOST_REFITTED = 16
@@ -80,7 +81,8 @@ class FitTests:
 
     @cached_property
     def volatility(self) -> HypothesisTest:
-        return volatility_test(self.sources, self.words.sources)
+        rows = assessed_rows(len(self.solution.eta))
+        return volatility_test(self.solution.sources_at(rows), self.words.sources)
 
     def specification(self, null: str = "independence", limit: str = "chi2") -> SpecificationTest:
         """See `CFICA.specification_test`."""

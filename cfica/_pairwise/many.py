@@ -41,7 +41,7 @@ from .search import PairwiseFit, Settings, fit_pairwise
 from cfica._pairwise.tails import (
     align_spikes,
     exactly_sparse,
-    sizes,
+    peaks,
     stretch_of,
     toward_spikes,
 )
@@ -152,7 +152,7 @@ def standardise(z: Sources, sensors: Array) -> None:
     centre, scale = np.array(list(both)).T
     scale = np.maximum(scale, 0.1 * np.linalg.norm(z.unmixing @ sensors, axis=1))
     z.move(np.diag(1 / scale), centre[:, None])
-    if np.count_nonzero(shear := align_spikes(z.rows(z.joined(sizes) > FAR / 2))) > z.n:
+    if np.count_nonzero(shear := align_spikes(z.rows(z.joined(peaks) > FAR / 2))) > z.n:
         z.move(shear)
     share = z.joined(lambda x: np.count_nonzero(np.abs(x) > 5, axis=0)) / z.n
     gross = share > 0.25

@@ -27,7 +27,10 @@ def whitening_weights(squared: Array) -> Array:
 def is_flat(eta: Array) -> bool:
     """Whether the rows lie in a hyperplane, whatever the units of the columns."""
     spread = np.ptp(eta, axis=0)
-    return not spread.all() or np.linalg.eigvalsh(np.corrcoef((eta / spread).T))[0] < 1e-11
+    return (
+        not spread.all()
+        or np.linalg.eigvalsh(np.atleast_2d(np.corrcoef((eta / spread).T)))[0] < 1e-11
+    )
 
 # %% ../../nbs/pairwise/02_scan.ipynb #cde78c36
 def whiten(eta: Array, *, robust: bool = True) -> tuple[Array, Array]:

@@ -41,22 +41,29 @@ def _unmixed(form: ReducedForm, request: Request, name: str) -> Solution:
     return solve(z, name, rng, levels=form.sample.y / scale, **options)
 
 
+def _chosen(form: ReducedForm, request: Request) -> tuple[Solution, str]:
+    """The fit by the method that suits the residuals, and why it does."""
+    method, why = choose_method(form.eta)
+    if method == "volatility":
+        if len(form.scale) > (most := method_named(method).most_sources):
+            why += f" But method={method!r} serves at most {most} variables."
+        elif ((solution := _unmixed(form, request, method)).volatility != 1).any():
+            return solution, why
+        else:
+            why = "The shocks show no change in volatility that is large enough to estimate."
+    return _unmixed(form, request, "pairwise"), why
+
+
 def unrestricted(form: ReducedForm, request: Request) -> Structure:
     """The first stage, which ignores `request.imposed`."""
     method, reason = request.method, ""
     if method == "auto" and request.regimes:
         method, reason = "volatility", "Regimes of volatility were given."
-    chooses = method in ("auto", "covariance")
-    solution = _unmixed(form, request, "pairwise" if chooses else method)
-    if chooses:
-        chosen, why = choose_method(solution.sources)
-        if len(solution.order) > (most := method_named(chosen).most_sources):
-            chosen, why = (
-                "pairwise",
-                f"{why} But method={chosen!r} serves at most {most} variables.",
-            )
-        solution = solution if chosen == "pairwise" else _unmixed(form, request, chosen)
+    if method in ("auto", "covariance"):
+        solution, why = _chosen(form, request)
         reason = why if method == "auto" else ""
+    else:
+        solution = _unmixed(form, request, method)
     B = unit_variance(solution.Theta, form.eta / form.scale)
     B = in_units(form, B, unbiased=solution.estimator.weighted)
     labels = default_labels(B, form.sample.variables)

@@ -15,13 +15,15 @@ from .._base.types import Array, IntArray
 from .._pairwise.scan import canonical_rotation, whiten
 
 # %% ../../nbs/volatility/00_assessment.ipynb #8361c10f
-MOST_AXES, ASSESSED_ROWS, RUN = 8, 10_000, 100
+MOST_AXES, ASSESSED_ROWS, RUN = 8, 5000, 100
 
 
 def assessed_rows(T: int) -> IntArray:
     """All of `T` rows or, if they are too many, evenly spaced runs of them."""
-    rows = (np.arange(0, T, RUN * -(-T // ASSESSED_ROWS))[:, None] + np.arange(RUN)).ravel()
-    return rows[rows < T]
+    if T <= ASSESSED_ROWS:
+        return np.arange(T)
+    starts = np.linspace(0, T - RUN, ASSESSED_ROWS // RUN).astype(np.intp)
+    return (starts[:, None] + np.arange(RUN)).ravel()
 
 
 def bounded_products(e: Array) -> Array:
@@ -34,10 +36,12 @@ def bounded_products(e: Array) -> Array:
     bound = 2 * len(z) + squared
     if len(z) > MOST_AXES:
         z = canonical_rotation(z)[:MOST_AXES] @ z
-    v = z / np.sqrt(bound)
-    # An entry off the diagonal stands for two.
-    crossed = [2**0.5 * v[i] * v[:i] for i in range(1, len(v))]
-    return np.vstack([squared / bound, v**2 - np.mean(v**2, axis=0), *crossed])
+    v, n = z / np.sqrt(bound), len(z)
+    products = np.empty((1 + n * (n + 1) // 2, len(e)))
+    products[0], products[1 : n + 1] = squared / bound, v**2 - np.mean(v**2, axis=0)
+    for i in range(1, n):  # An entry off the diagonal stands for two.
+        np.multiply(2**0.5 * v[i], v[:i], out=products[n + 1 + i * (i - 1) // 2 :][:i])
+    return products
 
 # %% ../../nbs/volatility/00_assessment.ipynb #e23b406f
 @lru_cache(maxsize=4)
@@ -53,8 +57,9 @@ def slow_variation(a: Array) -> tuple[Array, Array]:
     # The transform of a long series of prime length is slow. A few zeros at its end hardly matter.
     length = len(a) if len(a) < 1000 else next_fast_len(len(a))
     w, diagonal = _cosine_weights(length)
+    own = diagonal[: len(a)] @ a**2
     c = dct(a, n=length, norm="ortho", axis=0)[1:]
-    return w @ c**2 - diagonal[: len(a)] @ a**2, np.array([0.0, w @ w, w @ w**2])
+    return w @ np.square(c, out=c) - own, np.array([0.0, w @ w, w @ w**2])
 
 
 def variation_test(*parts: Array) -> tuple[float, float]:
@@ -74,7 +79,8 @@ def balanced(products: Array) -> Array:
     a = products - products.mean(axis=1, keepdims=True)
     variances = np.einsum("jt,jt->j", a, a) / a.shape[1] + 1e-18
     variances[1:] = variances[1:].sum() / np.sqrt(max(len(a) - 2, 1))
-    return (a / np.sqrt(variances)[:, None]).T
+    a /= np.sqrt(variances)[:, None]
+    return a.T
 
 # %% ../../nbs/volatility/00_assessment.ipynb #c89977fe
 REPORTED, GUARDED = 0.05, 0.10
