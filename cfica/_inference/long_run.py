@@ -119,12 +119,12 @@ def error_covariance(
     return widen(sandwich(coefficients, S, C, len(scores.e)), scores, coefficients)
 
 # %% ../../nbs/inference/02_long_run.ipynb #a850bdc1
-MOST_WANDERING = 0.2
+MOST_WANDERING = 0.2  # More would often put zero inside the interval for a standard deviation.
 
 
 def _multiplicative(V: Array) -> Array:
     """`V`, widened so that a 95% interval reaches as high as one on the scale of logarithms."""
-    factor = exprel(ndtri(0.975) * np.sqrt(np.diag(V).clip(0, MOST_WANDERING**2)))
+    factor = exprel(ndtri(0.975) * np.sqrt(np.diag(V).clip(0)))
     return V * np.outer(factor, factor)
 
 
