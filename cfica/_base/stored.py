@@ -85,7 +85,7 @@ class Stored:
         vars(self).update(_fields(type(self), state, format))
 
 # %% ../../nbs/base/stored.ipynb #0e642940
-# Former module: {class or function: present module, and any new name}, all within cfica.
+# Former module: {class or function: present module}, both within cfica.
 MOVED = {
     "_efficient": {"ContinuumFit": "theory._efficient"},
     "_estimator": {"CFICA": "_estimator.model"},
@@ -115,13 +115,11 @@ MOVED = {
     ),
     "_restrictions.likelihood": {"Likelihood": "_identify.likelihood"},
     "_restrictions.zeros": {"Zeros": "_identify.zeros"},
-    "_svar.estimation": {"Request": "_svar.structure"},
     "_svar.forecasting": {"Forecast": "_svar.forecasts"},
     "_svar.imposed": {"Imposed": "_identify.imposed"},
     "_svar.reduced_form": {"ReducedForm": "_var.reduced_form"},
     "_svar.shock_labels": {"Labels": "_identify.shock_labels"},
     "_svar.timeseries": {"Sample": "_var.sample"},
-    "_tables.stacked": {"NoSuchFrequency": "_tables.sheets:NotInFile"},
 }
 
 # %% ../../nbs/base/stored.ipynb #111e2705
@@ -131,8 +129,7 @@ def forward(module: ModuleType, former: str) -> None:
     def find(name: str) -> Any:
         if name not in MOVED[former]:
             raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        place, _, new = MOVED[former][name].partition(":")
-        return resolve_name(f"cfica.{place}:{new or name}")
+        return resolve_name(f"cfica.{MOVED[former][name]}:{name}")
 
     vars(module)["__getattr__"] = find
 
