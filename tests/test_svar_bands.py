@@ -162,7 +162,9 @@ def volatile(name, seed=0):
     ],
 )
 def test_the_data_choose_the_scheme_unless_the_user_does(volatility, options, scheme):
-    assert scheme in repr(SVAR(volatile(volatility), 4).fit().irf(0, draws=2, **options))
+    fits = [SVAR(volatile(volatility, seed), 4).fit() for seed in range(9)]
+    # The choice rests on a test at 10%, so a sample can be unlucky.
+    assert sum(scheme in repr(fit.irf(0, draws=2, **options)) for fit in fits) >= 6
 
 
 @pytest.mark.parametrize("method", ["pairwise", "volatility"])

@@ -15,7 +15,7 @@ from .._base.types import Array, IntArray
 from .._pairwise.scan import canonical_rotation, whiten
 
 # %% ../../nbs/volatility/00_assessment.ipynb #8361c10f
-MOST_AXES, ASSESSED_ROWS, RUN = 8, 5000, 100
+MOST_AXES, ASSESSED_ROWS, RUN = 6, 5000, 100
 
 
 def assessed_rows(T: int) -> IntArray:
