@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.types import Array, BoolArray, IntArray
 from .fitting import Problem, RestrictedFit, Restrictions, solve
-from .likelihood import Distance, distance_test, influence, widened
+from .likelihood import Distance, distance_test, influence
 from cfica._identify.zeros import (
     Zeros,
     on_moves,
@@ -53,10 +53,10 @@ def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None 
     # The diagonal of D is whatever keeps the shocks' variances at one.
     D[:, diagonal, diagonal] += sizes - np.sum(D * (e.T @ e / T), axis=2)
     parts = (B @ D * ~fit.problem.restrictions.zeros.impact).reshape(T, n * n)
-    V = covariance_of_sum(widened(parts), lags)
+    V = covariance_of_sum(parts, lags)
     # Clusters of volatility make those variances less certain than their terms suggest.
     excess, axes = np.linalg.eigh(
-        size_covariance(e, lags, regimes) - covariance_of_sum(widened(sizes), lags)
+        size_covariance(e, lags, regimes) - covariance_of_sum(sizes, lags)
     )
     more = (B[:, :, None] * axes * np.sqrt(excess.clip(0))).reshape(n * n, n)
     return (V + more @ more.T) / fit.problem.freedom  # Residuals are smaller than errors.

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['LONGEST_STEP', 'TOLERANCE', 'MOST_STEPS', 'Likelihood', 'evaluate', 'derivatives', 'constrained_step', 'maximise',
-           'held_out_scores', 'influence', 'widened', 'Distance', 'distance_test']
+           'held_out_scores', 'influence', 'Distance', 'distance_test']
 
 # %% ../../nbs/identify/02_likelihood.ipynb #27aa5a3b
 from collections.abc import Sequence
@@ -122,14 +122,13 @@ def held_out_scores(like: Likelihood, B: Array, d: Array, folds: IntArray) -> Ar
     values = evaluate(like.scores, x)
     for fold in np.unique(folds) if fitted.any() else ():
         out = folds == fold
-        D = np.clip(-d[out].sum(axis=0) / np.mean(~out), -LONGEST_STEP, LONGEST_STEP)
+        D = -d[out].sum(axis=0) / np.mean(~out)
         moved = np.where(fitted, like.shocks(B + B @ D.reshape(B.shape))[0], x)
         train = moved[like.kept & ~out]
         scores = [
             tuning and fit_score(train[:, i], tuning) for i, tuning in enumerate(like.tunings)
         ]
         values[:, out] = evaluate(scores, moved[out])
-    # In the sample, a fitted score has mean(psi x) = 1. H is far less noisy if that is kept.
     return values / np.where(fitted, (values[0] * x).mean(axis=0), 1)
 
 
@@ -143,12 +142,6 @@ def influence(like: Likelihood, B: Array, R: Array, shifts: Array, folds: IntArr
     terms, H = derivatives(like, B, held_out_scores(like, B, in_sample, folds))
     return constrained_step((terms - terms.mean(axis=0)) / T, H, R, shifts)
 
-
-def widened(parts: Array) -> Array:
-    """`parts`, with each column's sum of squares raised by that sum's own relative variance."""
-    squares = parts**2 / np.maximum(np.sum(parts**2, axis=0), np.finfo(float).tiny)
-    return parts * np.sqrt(1 + len(parts) * squares.var(axis=0))
-
 # %% ../../nbs/identify/02_likelihood.ipynb #03610d73
 class Distance(NamedTuple):
     statistic: float
@@ -160,7 +153,5 @@ def distance_test(miss: Array, parts: Array, lags: float | None) -> Distance:
     """@eq-restriction-test, from each date's `parts` in the error of `miss`."""
     if len(miss) == 0:
         return Distance(0.0, 0, 1.0)
-    leverage = np.sum(np.linalg.qr(parts)[0] ** 2, axis=1)
-    noise = len(parts) * leverage.var() / len(miss)  # As in `widened`, but the same in any basis.
-    statistic = float(miss @ np.linalg.solve(covariance_of_sum(parts, lags), miss) / (1 + noise))
+    statistic = float(miss @ np.linalg.solve(covariance_of_sum(parts, lags), miss))
     return Distance(statistic, len(miss), float(chdtrc(len(miss), statistic)))
