@@ -177,3 +177,25 @@ def test_finds_the_foetal_heartbeat(real_data):
     band = (per_minute > 60) & (per_minute < 150)
     rates = per_minute[band][spectrum[band].argmax(axis=0)]
     assert np.count_nonzero(np.abs(rates - 134) < 3) >= 2
+
+
+def swelling(law, n, T):
+    """Sensors whose volatility doubles half way, so that the volatility method has work to do."""
+    eta, _ = mixed(law, n, T, np.random.default_rng([3, n]))
+    return eta * np.repeat([1, 2], T // 2)[:, None]
+
+
+@pytest.mark.parametrize("method", ["pairwise", "volatility"])
+@pytest.mark.parametrize("n", [3, 12, 30])
+def test_the_same_outliers_are_found_by_every_solver(n, method):
+    eta, planted = swelling(lambda rng, T: rng.beta(1, 3, T) - 0.25, n, 2000), np.r_[50:2000:100]
+    eta[planted] = 50 * np.random.default_rng(0).standard_normal((len(planted), n))
+    assert list(CFICA(method=method).fit(eta).outliers_) == list(planted)
+
+
+@pytest.mark.parametrize("method", ["pairwise", "volatility"])
+@pytest.mark.parametrize("n", [3, 30])
+@pytest.mark.parametrize("freedom", [1, 3])
+def test_heavy_tails_alone_lose_no_rows(freedom, n, method):
+    eta = swelling(lambda rng, T: rng.standard_t(freedom, T), n, 2000)
+    assert not len(CFICA(method=method).fit(eta).outliers_)

@@ -33,6 +33,7 @@ from cfica._pairwise.scan import (
     whiten,
 )
 from .._pairwise.search import PairwiseFit, Settings, fit_pairwise, refit_pairwise, scan
+from .._pairwise.tails import gross_outliers
 from .assessment import VolatilityAssessment
 from cfica._volatility.scales import (
     FLOOR,
@@ -72,12 +73,13 @@ EXTREME = 6.0
 
 
 def date_weights(x: Array) -> Array:
-    """omega of @eq-date-weights, for the standardised sources `x` (n x T)."""
+    """omega of @eq-date-weights, and 0 for outliers, for the standardised sources `x` (n x T)."""
     squared = np.einsum("jt,jt->t", x, x)
     reach = EXTREME * np.partition(squared, 9 * len(squared) // 10)[9 * len(squared) // 10]
     reach = max(reach, len(x))  # Sources that are nearly always zero have no bulk to measure by.
     weights = (reach / np.maximum(squared, reach)) ** 2
-    return np.where(weights > 0.05, weights, 0)
+    weights[gross_outliers([x])] = 0
+    return weights
 
 # %% ../../nbs/volatility/02_estimator.ipynb #dedb7d51
 SAME_VALLEY = 0.2
@@ -157,15 +159,19 @@ def rescaled(unmixing: Array, eta: Array, sigma: Array) -> tuple[Array, Array]:
 
 
 def polish(
-    unmixing: Array, eta: Array, found: VolatilityAssessment, settings: Settings
+    unmixing: Array, eta: Array, observed: Array, found: VolatilityAssessment, settings: Settings
 ) -> VolatilityFit:
-    """Estimate the volatilities and solve the equations, in turn, until both are current."""
-    n_iter, n = 0, len(unmixing)
+    """Estimate the volatilities and solve the equations, in turn, until both are current.
+
+    `eta` is `pulled_in(observed)`.
+    """
+    n_iter, n, excess = 0, len(unmixing), (observed - eta).T
+    excess -= np.median(excess, axis=1, keepdims=True)  # Most rows are only shifted.
     for attempt in range(4):
         sigma = fit_scales(unmixing @ eta.T, found)
         sigma /= np.exp(np.log(sigma).mean(axis=1, keepdims=True))
         unmixing, e = rescaled(unmixing, eta, sigma)
-        weights, tunings = date_weights(e / sigma), settings.tune(e / sigma)
+        weights, tunings = date_weights((e + unmixing @ excess) / sigma), settings.tune(e / sigma)
         tol = settings.tol if attempt else max(settings.tol, 0.5)
         evaluate = partial(weighted_equations, e, sigma, weights, tunings)
         fit = solve_equations(evaluate, (n, len(eta)), settings.max_iter, tol)
@@ -213,7 +219,7 @@ def _best_fit(
     report("scanning")
     starts = starting_points(tame)
     report("estimating the volatilities")
-    fits = [polish(start, tame, found, settings) for start in starts]
+    fits = [polish(start, tame, eta, found, settings) for start in starts]
     if len(fits) == 1:
         return fits[0]
     return max(fits, key=lambda fit: log_likelihood(fit.unmixing, tame, fit.volatility.T))
@@ -229,7 +235,7 @@ def refit_volatility(eta: Array, like: VolatilityFit, rows: IntArray | None = No
     rows = np.arange(len(eta)) if rows is None else rows
     sigma, weights, n = like.volatility[rows].T.copy(), like.weights[rows], eta.shape[1]
     sigma /= np.exp(np.log(sigma).mean(axis=1, keepdims=True))
-    eta = pulled_in(eta) if len(like.outliers) else eta
+    eta = pulled_in(eta) if like.weights.min() < 1 else eta
     unmixing, e = rescaled(like.unmixing, eta, sigma)
     whitener, z = whiten((e / np.sqrt(np.mean(sigma**2, axis=0))).T)
     turn = sweep(z, like.smoothing) @ whitener
