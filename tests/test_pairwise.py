@@ -179,12 +179,20 @@ def test_finds_the_foetal_heartbeat(real_data):
     assert np.count_nonzero(np.abs(rates - 134) < 3) >= 2
 
 
+@pytest.mark.parametrize("sample", [2, 10])
+def test_a_second_look_for_rare_events_loses_no_lattice(sample):
+    rng = np.random.default_rng([778, 3, 1000, sample])
+    eta, Theta = mixed(lambda rng, T: rng.binomial(1, 0.01, T), 3, 1000, rng)
+    assert amari_error(CFICA().fit(eta).components_, Theta) < 1e-6
+
+
 def swelling(law, n, T):
     """Sensors whose volatility doubles half way, so that the volatility method has work to do."""
     eta, _ = mixed(law, n, T, np.random.default_rng([3, n]))
     return eta * np.repeat([1, 2], T // 2)[:, None]
 
 
+@pytest.mark.filterwarnings("ignore:The sources share")
 @pytest.mark.parametrize("method", ["pairwise", "volatility"])
 @pytest.mark.parametrize("n", [3, 12, 30])
 def test_the_same_outliers_are_found_by_every_solver(n, method):
@@ -193,9 +201,11 @@ def test_the_same_outliers_are_found_by_every_solver(n, method):
     assert list(CFICA(method=method).fit(eta).outliers_) == list(planted)
 
 
+@pytest.mark.filterwarnings("ignore:The sources share")
 @pytest.mark.parametrize("method", ["pairwise", "volatility"])
 @pytest.mark.parametrize("n", [3, 30])
 @pytest.mark.parametrize("freedom", [1, 3])
 def test_heavy_tails_alone_lose_no_rows(freedom, n, method):
     eta = swelling(lambda rng, T: rng.standard_t(freedom, T), n, 2000)
-    assert not len(CFICA(method=method).fit(eta).outliers_)
+    ica = CFICA(method=method).fit(eta)
+    assert ica.converged_ and not len(ica.outliers_)
