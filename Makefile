@@ -11,20 +11,23 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
 	$(RUN)/cfica reproduce --quick --out out $(ARGS)
 
-test: export CFICA_OFFLINE := 1
-test: .venv/installed
+# The quick loop leaves out the notebooks, the commands, the studies and the slowest simulations.
+CORE := book calls extensions matching plain_tables public stored summaries svar_input svar_model verdicts
+check: TESTS := $(CORE:%=tests/test_%.py)
+check test: export CFICA_OFFLINE := 1
+check test: .venv/installed
 	$(DEV)/python tools/nb.py check
 	$(DEV)/ruff check
 	$(DEV)/ruff format --check
 	$(DEV)/lint-imports --no-cache
 	$(DEV)/mypy
-	$(DEV)/pytest -n 2 --dist worksteal
+	$(DEV)/pytest -n 2 --dist worksteal $(TESTS)
 
 export: .venv/installed
 	$(DEV)/python tools/nb.py export

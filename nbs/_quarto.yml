@@ -105,7 +105,7 @@ book:
         - base/text.ipynb
         - base/types.ipynb
         - base/writing.ipynb
-    - part: "Plumbing of the estimators"
+    - part: "Plumbing of the paper"
       chapters:
         - theory/arguments.ipynb
         - theory/low_rank.ipynb
@@ -114,57 +114,59 @@ book:
         - replication/downloads.ipynb
         - replication/package.ipynb
         - replication/series.ipynb
+    - part: "Plumbing of the estimators"
+      chapters:
         - pairwise/blocks.ipynb
         - pairwise/kernels.ipynb
-        - inference/nulls.ipynb
         - inference/findings.ipynb
+        - inference/nulls.ipynb
         - methods/covariance.ipynb
-        - estimator/plots.ipynb
-        - estimator/summary.ipynb
         - methods/findings.ipynb
         - methods/fit_tests.ipynb
-        - methods/solution.ipynb
-        - methods/table.ipynb
         - methods/method.ipynb
         - methods/pairwise.ipynb
         - methods/paper.ipynb
+        - methods/solution.ipynb
+        - methods/table.ipynb
+        - estimator/plots.ipynb
+        - estimator/summary.ipynb
         - eeg/package.ipynb
     - part: "Plumbing of the SVAR"
       chapters:
+        - var/future.ipynb
+        - var/lags.ipynb
+        - var/reduced_form.ipynb
+        - var/sample.ipynb
         - identify/conditions.ipynb
         - identify/errors.ipynb
         - identify/findings.ipynb
         - identify/fitting.ipynb
         - identify/identification.ipynb
+        - identify/imposed.ipynb
+        - identify/shock_labels.ipynb
+        - identify/signs.ipynb
         - svar/bands.ipynb
-        - dates/calendars.ipynb
         - svar/estimation.ipynb
         - svar/findings.ipynb
         - svar/forecasts.ipynb
         - svar/horizons.ipynb
         - svar/impact_tests.ipynb
-        - identify/imposed.ipynb
         - svar/limits.ipynb
         - svar/outputs.ipynb
         - svar/paths.ipynb
         - svar/plots.ipynb
-        - var/reduced_form.ipynb
-        - var/lags.ipynb
         - svar/restriction_tests.ipynb
         - svar/results.ipynb
         - svar/robust.ipynb
-        - var/future.ipynb
         - svar/sensitivity.ipynb
-        - identify/shock_labels.ipynb
-        - identify/signs.ipynb
-        - svar/summary.ipynb
         - svar/structure.ipynb
-        - dates/time_index.ipynb
-        - dates/rows.ipynb
-        - dates/matching.ipynb
-        - var/sample.ipynb
+        - svar/summary.ipynb
     - part: "Plumbing of files and commands"
       chapters:
+        - dates/calendars.ipynb
+        - dates/matching.ipynb
+        - dates/rows.ipynb
+        - dates/time_index.ipynb
         - tables/across.ipynb
         - tables/body.ipynb
         - tables/dates.ipynb

@@ -300,7 +300,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("words", ["--version", "--help", "svar --help"])
 def test_help_imports_nothing_heavy(words):
-    code = "import sys, cfica._commands.cli as cli; sys.modules['numpy'] = None; cli.main()"
+    code = "import sys; sys.modules['numpy'] = None; import cfica._commands.cli as cli; cli.main()"
     done = subprocess.run([sys.executable, "-c", code, *words.split()], capture_output=True)
     assert done.returncode == 0
     assert ("examples:" if "help" in words else cfica.__version__) in done.stdout.decode()
