@@ -95,7 +95,7 @@ class Summary:
     tables : dict of DataFrame
         By caption. A table of more than 400 rows is shown by its first ten, and kept whole here.
     notes : list of str
-        The cautions, then what the tests mean, then their nulls.
+        The problems, with the gravest first; then the other findings, and the tests' nulls.
 
     Examples
     --------
