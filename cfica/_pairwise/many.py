@@ -36,7 +36,7 @@ from cfica._pairwise.scan import (
     turn_pair,
     whitening_weights,
 )
-from .search import PairwiseFit, Settings, fit_pairwise
+from .search import PairwiseFit, Settings, fit_pairwise, is_settled
 from cfica._pairwise.tails import (
     IN_REACH,
     LEAST_SCALE,
@@ -223,7 +223,7 @@ def block_newton(
 def solve_rounds(z: Sources, sensors: Array, settings: Settings, report: Report) -> PairwiseFit:
     """From near the sources, choose the regularisation and solve, until the choice is current."""
     n_iter, failed = 0, 0
-    for attempt in range(4):
+    for attempt, tol in settings.rounds():
         report("scanning pairs")
         dependent = (settings.max_iter > 0 and leave_false_valleys(z)) or failed > 0
         standardise(z, sensors)
@@ -231,11 +231,9 @@ def solve_rounds(z: Sources, sensors: Array, settings: Settings, report: Report)
         bandwidths = settings.bandwidths[: (5 if attempt else 2) if dependent else None]
         kind = Rising if dependent else Tuning
         tunings = tuple(kind(*choose_tuning(w, z.T, bandwidths, settings.alpha)) for w in z.weights)
-        tol = settings.tol if attempt else max(settings.tol, 0.5)
         fit = block_newton(z, tunings, dependent, replace(settings, tol=tol), report)
         n_iter, failed = n_iter + fit.n_iter, failed + (not fit.converged)
-        settled = fit.converged and np.abs(fit.unmixing - np.eye(z.n)).max() < 0.05
-        if (attempt and settled) or failed > 1 or not settings.max_iter:
+        if (attempt and is_settled(fit)) or failed > 1:
             break
     lattice = np.zeros(z.n, bool)
     return PairwiseFit(

@@ -32,7 +32,14 @@ from cfica._pairwise.scan import (
     sweep,
     whiten,
 )
-from .._pairwise.search import PairwiseFit, Settings, fit_pairwise, refit_pairwise, scan
+from cfica._pairwise.search import (
+    PairwiseFit,
+    Settings,
+    fit_pairwise,
+    is_settled,
+    refit_pairwise,
+    scan,
+)
 from .._pairwise.tails import gross_outliers
 from .assessment import VolatilityAssessment
 from cfica._volatility.scales import (
@@ -167,16 +174,15 @@ def polish(
     """
     n_iter, n, excess = 0, len(unmixing), (observed - eta).T
     excess -= np.median(excess, axis=1, keepdims=True)  # Most rows are only shifted.
-    for attempt in range(4):
+    for attempt, tol in settings.rounds():
         sigma = fit_scales(unmixing @ eta.T, found)
         sigma /= np.exp(np.log(sigma).mean(axis=1, keepdims=True))
         unmixing, e = rescaled(unmixing, eta, sigma)
         weights, tunings = date_weights((e + unmixing @ excess) / sigma), settings.tune(e / sigma)
-        tol = settings.tol if attempt else max(settings.tol, 0.5)
         evaluate = partial(weighted_equations, e, sigma, weights, tunings)
         fit = solve_equations(evaluate, (n, len(eta)), settings.max_iter, tol)
         unmixing, n_iter = fit.unmixing @ unmixing, n_iter + fit.n_iter
-        if attempt and fit.converged and np.abs(fit.unmixing - np.eye(n)).max() < 0.05:
+        if attempt and is_settled(fit):
             break
     return VolatilityFit(
         unmixing / np.sqrt(np.mean(sigma**2, axis=1, keepdims=True)),
