@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SHARED_SCALE_LEVEL', 'SPHERICAL_LEVEL', 'VUONG_LEVEL', 'RIPPLE', 'FADING', 'SHARP', 'Peaks', 'climb', 'starts_around',
-           'nearest_columns', 'nearest_rotation', 'look_independent', 'BestRotation', 'find_best_rotation']
+           'nearest_columns', 'rotation_toward', 'look_independent', 'BestRotation', 'find_best_rotation']
 
 # %% ../../nbs/identify/04_best_rotation.ipynb #b52a13bd
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def nearest_columns(Q: Array, reference: Array, allowed: BoolArray | bool = True
     return linear_sum_assignment(np.where(allowed, -np.abs(reference.T @ Q), np.inf))[1]
 
 
-def nearest_rotation(B: Array, P: Array) -> Array:
+def rotation_toward(B: Array, P: Array) -> Array:
     """The orthogonal matrix Q for which P Q is nearest to B, after whitening."""
     left, _, right = np.linalg.svd(np.linalg.solve(P, B))
     return left @ right
@@ -128,7 +128,7 @@ def find_best_rotation(
     data: Whitened, B: Array, conditions: Conditions, *, exact: bool = False, sandwich: bool = False
 ) -> BestRotation:
     """The best rotation under the conditions, with its columns ordered and signed like B's."""
-    estimate = nearest_rotation(B, data.P)
+    estimate = rotation_toward(B, data.P)
     peaks = climb(data, starts_around(estimate, 4, 1.0), conditions, exact)
     Q = peaks.Q[0][:, nearest_columns(peaks.Q[0], estimate, conditions.alike())]
     Q = Q * np.where(np.sum(Q * estimate, axis=0) < 0, -1, 1)

@@ -16,7 +16,7 @@ from .._base.checks import warn
 from .._base.parallel import seeds
 from .._base.text import listing
 from .._base.types import Array, IntArray
-from .._identify.best_rotation import nearest_rotation
+from .._identify.best_rotation import rotation_toward
 from .._identify.conditions import instrument_conditions, projected
 from .._identify.robust_bands import ReducedDraws, robust_band
 from .._identify.robust_set import RotationSet, Signs, labeller
@@ -60,7 +60,7 @@ def _reduced_draws(
     """The draws for an `unlabelled` fit, with its conditions in the order of `conditions_for`."""
     instruments, zeros, n = instrument_series(fit), fit.zeros, len(P)
     found = parameter_draws(
-        fit, options, partial(_same_rotation, nearest_rotation(fit.B, P), instruments)
+        fit, options, partial(_same_rotation, rotation_toward(fit.B, P), instruments)
     )
     M = np.linalg.solve(P, found.B)
     v = [np.repeat(P[None, np.nonzero(zeros.impact)[0]], len(M), axis=0)]
@@ -124,7 +124,7 @@ def _rotation_set(
     fit: Structure, data: Whitened, keys: list[Any], signs: Signs, level: float
 ) -> tuple[RotationSet, Labels]:
     """The set of rotations, with the columns of `fit.B`, and the labels with any new names."""
-    plain, estimate = unlabelled(fit), nearest_rotation(fit.B, data.P)
+    plain, estimate = unlabelled(fit), rotation_toward(fit.B, data.P)
     held = conditions_for(fit, data, plain.zeros, instrument_series(plain))
     best, names = best_rotation_of(fit, data, held, exact=True), plain.labels.names
     violations = signs.violations(estimate[None])[0]
