@@ -40,7 +40,7 @@ from cfica._pairwise.search import (
     refit_pairwise,
     scan,
 )
-from .._pairwise.tails import gross_outliers
+from .._pairwise.tails import HUGE, gross_outliers
 from .assessment import VolatilityAssessment
 from cfica._volatility.scales import (
     FLOOR,
@@ -85,7 +85,8 @@ def date_weights(x: Array) -> Array:
     reach = EXTREME * np.partition(squared, 9 * len(squared) // 10)[9 * len(squared) // 10]
     reach = max(reach, len(x))  # Sources that are nearly always zero have no bulk to measure by.
     weights = (reach / np.maximum(squared, reach)) ** 2
-    weights[gross_outliers([x])] = 0
+    if squared.max() > HUGE**2:  # Otherwise no date is a suspect.
+        weights[gross_outliers([x])] = 0
     return weights
 
 # %% ../../nbs/volatility/02_estimator.ipynb #dedb7d51
@@ -173,7 +174,7 @@ def polish(
     `eta` is `pulled_in(observed)`.
     """
     n_iter, n, excess = 0, len(unmixing), (observed - eta).T
-    excess -= np.median(excess, axis=1, keepdims=True)  # Most rows are only shifted.
+    excess -= np.sort(excess)[:, len(eta) // 2, None]  # Most rows are only shifted.
     for attempt, tol in settings.rounds():
         sigma = fit_scales(unmixing @ eta.T, found)
         sigma /= np.exp(np.log(sigma).mean(axis=1, keepdims=True))
