@@ -17,9 +17,9 @@ IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDES
 paper: .venv-run/installed
 	$(RUN)/cfica reproduce --quick --out out $(ARGS)
 
-# The quick loop leaves out the notebooks, the commands, the studies and the slowest simulations.
-CORE := book calls extensions matching plain_tables public stored summaries svar_input svar_model verdicts
-check: TESTS := $(CORE:%=tests/test_%.py)
+# The quick loop leaves out the notebooks, the install, and the slowest files.
+SLOW := notebooks install reproduce simulations calibration parallel many svar_bands series
+check: TESTS := $(SLOW:%=--ignore tests/test_%.py)
 check test: export CFICA_OFFLINE := 1
 check test: .venv/installed
 	$(DEV)/python tools/nb.py check

@@ -100,7 +100,8 @@ def public_classes():
 def test_every_class_that_can_be_pickled_is_in_a_stored_file():
     found = [contents(z.read(name)) for z in RELEASES.values() for name in z.namelist()]
     classes, kinds = (set().union(*part) for part in zip(*found, strict=True))
-    assert public_classes() - classes == set() and set(KINDS) - kinds == set()
+    records = {resolve_name(f"cfica.{KINDS[kind]}") for kind in KINDS.keys() - kinds}
+    assert (public_classes() | records) - classes == set()
     for case in cases():
         assert contents(pickle.dumps(fresh(case)))[0] - classes == set(), case
 

@@ -102,7 +102,7 @@ def test_normalisations_hold_and_leave_the_decompositions_alone(fit):
 
 
 def test_standard_errors_match_the_spread_over_samples():
-    fits = [SVAR(economy(400, seed) * [1.0, 3.0, 0.5], 2).fit() for seed in range(40)]
+    fits = [SVAR(economy(400, seed) * [1.0, 3.0, 0.5], 2).fit() for seed in range(120)]
     for name in NORMALIZATIONS:
         scaled = [replace(fit, normalization=name) for fit in fits]
         spread = np.std([fit.impact for fit in scaled], axis=0)

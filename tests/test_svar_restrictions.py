@@ -61,7 +61,7 @@ def test_gertler_and_karadi(real_data):
     assert "17.64" in fit.summary().as_text()
 
 
-@pytest.mark.parametrize("method", ["covariance", "auto"])
+@pytest.mark.parametrize("method", ["covariance", "pairwise"])
 def test_gaussian_shocks_give_the_textbook_answers(method):
     data = driven(GAUSSIAN)
     model, var = SVAR(data, 2), VAR(data).fit(2)
