@@ -213,9 +213,9 @@ def _outliers(solution: Solution, words: Words) -> Finding:
 def _rounding(solution: Solution, words: Words, steps: Array) -> Finding:
     ratios = steps / own_spreads(solution.eta)
     text = (
-        f"{np.count_nonzero(steps)} of the {words.sensors} are rounded, in steps of up to "
-        f"{ratios.max():.2g} times the standard deviation that is a {words.sensors[:-1]}'s own. "
-        "Noise of one step kept the estimate from locking onto their grid."
+        f"Rounding shows in {np.count_nonzero(steps)} of the {words.sensors}, with a step of up to "
+        f"{ratios.max():.2g} times the standard deviation that the others leave unexplained. "
+        "Noise of one step kept the estimate from locking onto the grid."
     )
     if too_coarse := bool(ratios.max() > COARSE):
         text += " So coarse a step biases it, and its intervals are too short. Find finer data."
