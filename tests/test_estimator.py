@@ -15,7 +15,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from cfica import CFICA
 from cfica._base.types import Fit
-from cfica._methods.pairwise import Pairwise
+from cfica._methods.method import Method
 from cfica._methods.table import METHODS
 from cfica.theory._identification import amari_error, normalize
 
@@ -118,10 +118,21 @@ def test_an_unfinished_fit_warns_at_the_users_line(method):
     assert np.isfinite(ica.mixing_).all()
 
 
+class Singular(Method):
+    entry = 0.0
+
+    def fit(self, eta, rng, report):
+        return Fit(np.full((3, 3), self.entry), True, 1)
+
+
+class NotANumber(Singular):
+    entry = np.nan
+
+
 @pytest.mark.filterwarnings("ignore::cfica._base.checks.InferenceWarning")
-@pytest.mark.parametrize("broken", [np.full((3, 3), np.nan), np.zeros((3, 3))])
+@pytest.mark.parametrize("broken", ["Singular", "NotANumber"])
 def test_a_solver_that_breaks_down_never_gives_nan(monkeypatch, broken):
-    monkeypatch.setattr(Pairwise, "fit", lambda *_, **options: Fit(broken, True, 1))
+    monkeypatch.setitem(METHODS, "pairwise", f"{__name__}:{broken}")
     with pytest.warns(ConvergenceWarning):
         ica = CFICA().fit(sensors())
     assert not ica.converged_

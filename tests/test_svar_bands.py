@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from svar_examples import dummies, economy
 from cfica import SVAR
 from cfica._base.checks import InferenceWarning
 from cfica._base.parallel import on_cluster
-from cfica._methods.solution import Solution
+from cfica._methods.pairwise import Pairwise
+from cfica._methods.table import METHODS
 from cfica._studies.band_study import Cell, run_study, simulate
 from cfica._studies.volatility_designs import Design, draw
 from cfica._svar.bands import BandOptions, parameter_draws
@@ -22,6 +24,20 @@ from cfica._var.resampling import Blocks
 
 DATA = economy()
 EVERYTHING = {"draws": 60, "bootstrap": "block", "bias_correction": True, "random_state": 5}
+
+
+class Unreliable(Pairwise):
+    """A quarter of its draws fail."""
+
+    calls = count()
+
+    def refit(self, *arguments):
+        return replace(super().refit(*arguments), converged=next(self.calls) % 4 > 0)
+
+
+class Hopeless(Pairwise):
+    def refit(self, *arguments):
+        raise np.linalg.LinAlgError
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +70,7 @@ def test_a_dask_cluster_does_the_draws_and_gives_the_same_numbers(
     fit, dask_cluster, capsys, monkeypatch
 ):
     alone = fit.irf(4, **EVERYTHING)
-    monkeypatch.setattr(Solution, "refit", None)  # So a draw in this process would fail.
+    monkeypatch.setitem(METHODS, "pairwise", f"{__name__}:Hopeless")  # In this process only.
     with on_cluster(dask_cluster):
         shared = fit.irf(4, progress=True, **EVERYTHING)
     assert "100%" in capsys.readouterr().err
@@ -120,14 +136,13 @@ def test_the_bias_correction_raises_a_persistent_response():
 
 
 def test_failed_draws_are_counted_and_reported(fit, monkeypatch):
-    refit, calls = Solution.refit, iter(range(20))
-    monkeypatch.setattr(Solution, "refit", lambda *args: refit(*args) if next(calls) % 4 else None)
+    monkeypatch.setitem(METHODS, "pairwise", f"{__name__}:Unreliable")
     with pytest.warns(InferenceWarning, match="5 of 20 bootstrap draws failed") as caught:
         irf = fit.irf(2, draws=20)
     assert caught[0].filename == __file__
     assert (irf.draws, irf.failed) == (20, 5) and np.isfinite(irf.lower).all()
     assert "5 of 20 draws failed" in irf.plot().legends[0].get_texts()[1].get_text()
-    monkeypatch.setattr(Solution, "refit", lambda *args: None)
+    monkeypatch.setitem(METHODS, "pairwise", f"{__name__}:Hopeless")
     with pytest.raises(ValueError, match="All 20 bootstrap draws failed"):
         fit.irf(2, draws=20)
 
