@@ -348,3 +348,12 @@ def test_hac_errors_are_near_the_plain_ones_for_independent_rows():
     plain, long = (MODEL.fit(cov_type=kind, **MIXED) for kind in ("iid", "hac"))
     assert_allclose(long.impact_se, plain.impact_se, rtol=0.3)
     assert not np.allclose(long.impact_se, plain.impact_se)
+
+
+def test_an_extreme_date_counts_little_under_restrictions_too():
+    e = np.random.default_rng(0).laplace(size=(500, 3)) * np.repeat([1, 3], 250)[:, None]
+    e[100] = [18, 0, 0]
+    found = SVAR(e, 0).fit("volatility", zeros=[(0, 1)])._fit.identification
+    weight = found.solution.weights[100]
+    assert 0 < weight < 1
+    assert_allclose((found.solution.volatility / found.fit.problem.sigma)[100] ** 2, weight)

@@ -95,10 +95,11 @@ def pose(
 ) -> Problem:
     """The second stage's problem, for restrictions on the solution's columns."""
     eta: Array = form.eta / form.scale
-    sigma = np.ones(eta.shape)
+    sigma: Array = np.ones(eta.shape)
     if not textbook:
-        eta, sigma = dithered(eta, solution.steps), np.array(solution.volatility)
-        sigma[solution.outliers] = np.inf
+        eta = dithered(eta, solution.steps)
+        with np.errstate(divide="ignore"):  # A date counts as little as it did in the first stage.
+            sigma = solution.volatility / np.sqrt(solution.weights)[:, None]
     w = regressors(form.sample.y / form.scale, form.x)
     B, gaussian = unit_variance(solution.Theta, eta), gaussian_shocks(solution, textbook)
     return Problem(eta, standardised_lags(form), w, B, sigma, gaussian, restrictions, form.dynamics)
