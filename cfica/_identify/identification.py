@@ -59,7 +59,7 @@ class ByDistribution:
     @property
     def unbiased(self) -> bool:
         """Whether the shocks' variances have the divisor T - k."""
-        return self.solution.estimator.weighted
+        return self.weighted
 
     @property
     def weighted(self) -> bool:
@@ -106,7 +106,9 @@ class ByDistribution:
     def _standardised_draw(
         self, z: Array, A: Array, rows: IntArray, rng: np.random.Generator
     ) -> Array | None:
-        z = dithered(z, self.solution.steps)
+        return self._searched(dithered(z, self.solution.steps), rows, rng)
+
+    def _searched(self, z: Array, rows: IntArray, rng: np.random.Generator) -> Array | None:
         found = self.solution.refit(z, rng, rows)
         return None if found is None else unit_variance(found[0], z)
 
@@ -165,8 +167,9 @@ class ByRestrictions(ByDistribution):
     ) -> Array | None:
         if self.fit.problem.gaussian.all():  # The restrictions decide, so no search is needed.
             return redraw(self.fit, z, A, rows, unit_variance(self.solution.Theta, z))
-        B = super()._standardised_draw(z, A, rows, rng)
-        return None if B is None else redraw(self.fit, dithered(z, self.solution.steps), A, rows, B)
+        z = dithered(z, self.solution.steps)
+        B = self._searched(z, rows, rng)
+        return None if B is None else redraw(self.fit, z, A, rows, B)
 
     def overidentification(self, lags: int | None) -> Distance | None:
         test = overidentification(self.fit, lags)

@@ -107,7 +107,7 @@ class Imposed:
 
 def standardised_lags(form: ReducedForm) -> Array:
     """The lag matrices for variables that are divided by their residuals' standard deviations."""
-    scale = form.eta.std(axis=0)
+    scale = form.scale
     return form.A * scale / scale[:, None]
 
 

@@ -76,9 +76,7 @@ class Method:
     name: str
     options: ClassVar[tuple[str, ...]] = ()  # Those of `TUNING`, and "regimes", that it takes.
     most_sources: ClassVar[int] = MOST_SOURCES
-    fits_scores: ClassVar[bool] = (
-        False  # If so, it can impose restrictions, and is tested as it is.
-    )
+    fits_scores: ClassVar[bool] = False  # If so, it takes restrictions, and is tested as it is.
     weighted: ClassVar[bool] = False  # Whether it weights each source by its volatility.
 
     def fit(self, eta: Array, rng: np.random.Generator, report: Progress, **options: Any) -> Fit:
