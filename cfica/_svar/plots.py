@@ -6,13 +6,15 @@ __all__ = ['response_grid', 'add_variants', 'stacked_shares', 'stacked_history',
 # %% ../../nbs/svar/plots.ipynb #e021819d
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.colors import to_rgb
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -27,6 +29,9 @@ _INK, _BAND, _ACCENT = "#14375a", "#b9cde0", "#D55E00"
 _COLOURS = ["#0072B2", "#F0C442", "#009E73", "#D55E00", "#9BD3F2", "#CC79A7", "#555555"]
 _VARIANT_COLOURS = ["#009E73", _ACCENT, "#CC79A7", "#8C6D00"]
 _DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1))]
+_FIT_COLOURS = [_INK, _ACCENT, "#009E73", "#CC79A7"]
+_ESTIMATE = "estimate"  # Marks a fit's line, so that the next fit in its panel looks different.
+_LETTERS_PER_INCH = 13  # In a legend, with room for the entry's mark.
 
 
 def _label(text: object, width: int) -> str:
@@ -47,16 +52,40 @@ def _panels(
     return figure, axes
 
 
-def _legend(figure: Figure, columns: int = 4) -> Figure:
-    figure.legends.clear()
+def _entries(axes: Any) -> tuple[list[Any], list[str]]:
+    """The marks and the names for a legend of these panels, each name once."""
     entries: dict[str, Any] = {}
-    for ax in figure.axes:
+    for ax in axes:
         entries |= {name: mark for mark, name in zip(*ax.get_legend_handles_labels(), strict=True)}
-    labels, handles = list(entries), list(entries.values())
-    options = {"frameon": False, "fontsize": 8, "ncols": min(len(labels), columns)}
-    figure.legend(handles, labels, loc="outside lower center", **options)
+    return list(entries.values()), list(entries)
+
+
+def _legend_height(figure: Figure) -> float:
+    return sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
+
+
+def _legend(figure: Figure, columns: int = 4) -> Figure:
+    """Put a legend below the panels, in as many `columns` as fit. The figure grows to hold it."""
+    handles, labels = _entries(figure.axes)
+    (width, height), former = figure.get_size_inches(), _legend_height(figure)
+    wrap = partial(textwrap.wrap, width=int(_LETTERS_PER_INCH * width))
+    labels = [
+        "\n".join(part for line in name.splitlines() for part in wrap(line)) for name in labels
+    ]
+    for count in range(min(len(labels), columns), 0, -1):
+        figure.legends.clear()
+        options = {"frameon": False, "fontsize": 8, "ncols": count}
+        legend = figure.legend(handles, labels, loc="outside lower center", **options)
+        if legend.get_window_extent().width <= figure.bbox.width:
+            break
+    figure.set_figheight(height + _legend_height(figure) - former)
     figure.align_ylabels()
     return figure
+
+
+def _tint(depth: float) -> Any:
+    """The bands' colour, lighter below a `depth` of one and darker above."""
+    return (1 - (1 - np.array(to_rgb(_BAND))) * depth).clip(0, 1)
 
 
 def _colours(count: int) -> list[Any]:
@@ -65,7 +94,7 @@ def _colours(count: int) -> list[Any]:
     return list(colormaps["turbo"](np.linspace(0, 1, count)))
 
 # %% ../../nbs/svar/plots.ipynb #f2f52ddc
-def _shade(ax: Any, values: Array, lower: Array, upper: Array, j: int, name: str) -> None:
+def _shade(ax: Any, values: Array, lower: Array, upper: Array, j: int, **style: Any) -> None:
     """Shade column j of a row's band. An infinite end runs off the edge of the panel."""
     ends = np.array([lower[:, j], upper[:, j]])
     if np.isinf(ends).any():
@@ -73,44 +102,89 @@ def _shade(ax: Any, values: Array, lower: Array, upper: Array, j: int, name: str
         reach = 1.2 * np.abs(every[np.isfinite(every)]).max()
         ax.set_ylim(-reach, reach)
         ends = ends.clip(-2 * reach, 2 * reach)
-    width = 6 if len(values) == 1 else 0
-    ax.fill_between(range(len(values)), *ends, color=_BAND, lw=width, label=name)
+    ax.fill_between(range(len(values)), *ends, **style | ({"lw": 6} if len(values) == 1 else {}))
+
+
+def _band_style(turn: int, k: int, count: int) -> dict[str, Any]:
+    """The look of band `k` of `count`, from the widest, in a panel that holds `turn` other fits."""
+    if turn == 0:
+        return {"color": _tint(1 + 0.9 * (k - (count - 1) / 2) / count), "lw": 0}
+    colour = _FIT_COLOURS[turn % len(_FIT_COLOURS)]
+    return {"facecolor": to_rgba(colour, 0.1 * (k + 1)), "edgecolor": colour, "lw": 0.4}
+
+
+def _given_panels(given: Any, rows: int, columns: int) -> tuple[Figure, Any]:
+    """The user's axes as a grid, and their figure."""
+    axes = np.array(given.axes if isinstance(given, Figure) else given, dtype=object)
+    if not all(isinstance(ax, Axes) for ax in axes.flat):
+        raise ValueError(
+            f"ax must be matplotlib axes, or a figure that has them, not {type(given).__name__}."
+        )
+    transposed = 1 < rows != columns > 1 and axes.shape == (columns, rows)
+    if axes.size != rows * columns or transposed:
+        raise ValueError(
+            f"ax has the shape {axes.shape}, and {rows} variable(s) by {columns} shock(s) need "
+            f"{rows} x {columns} panels. Pass that many, or choose with variables= and shocks=."
+        )
+    return axes.flat[0].figure.figure, axes.reshape(rows, columns)
 
 
 def response_grid(
     values: Array,
-    band: tuple[Array, Array, str] | None,
+    bands: Sequence[tuple[str, Array, Array]],
     variables: Sequence[object],
     shocks: Sequence[object],
     shares: bool = False,
     faint: Any = None,
+    given: Any = None,
+    label: object = None,
 ) -> Figure:
-    """A panel for each variable (row) and shock (column).
+    """A panel for each variable (row) and shock (column), in the `given` axes if there are any.
 
-    `band` is (lower, upper, its name). `faint` flags the shocks whose estimates are arbitrary.
+    `bands` are (name, lower, upper), the widest first. `faint` flags the shocks whose estimates
+    are arbitrary.
     """
     steps, rows, columns = values.shape
-    size = (max(3.6, 0.5 + 2.1 * columns), 0.8 + 1.5 * rows)
-    figure, axes = _panels(rows, columns, size, sharey="row")
+    if given is None:
+        size = (max(3.6, 0.5 + 2.1 * columns), 0.6 + 1.5 * rows)
+        figure, axes = _panels(rows, columns, size, sharey="row")
+    else:
+        figure, axes = _given_panels(given, rows, columns)
+    turn = max(len(ax.findobj(lambda mark: mark.get_gid() == _ESTIMATE)) for ax in axes.flat)
+    line = {"color": _FIT_COLOURS[turn % len(_FIT_COLOURS)], "ls": _DASHES[turn % len(_DASHES)]}
+    line |= {"lw": 1.5, "label": _label("Estimate" if label is None else label, 60)}
     for (i, j), ax in np.ndenumerate(axes):
-        ax.axhline(0, color="0.35", lw=0.6)
-        marker = "o" if steps == 1 else None
-        if faint is not None and faint[j]:
-            ax.plot(values[:, i, j], color="0.6", lw=1, ls=":", marker=marker)
-        else:
-            ax.plot(values[:, i, j], color=_INK, lw=1.5, marker=marker, label="Estimate")
-        if band is not None:
-            _shade(ax, values[:, i], band[0][:, i], band[1][:, i], j, band[2])
+        if turn == 0:
+            ax.axhline(0, color="0.35", lw=0.6)
+        style = {"color": "0.6", "lw": 1, "ls": ":"} if faint is not None and faint[j] else line
+        ax.plot(values[:, i, j], marker="o" if steps == 1 else None, gid=_ESTIMATE, **style)
+        for k, (name, lower, upper) in enumerate(bands):
+            style = _band_style(turn, k, len(bands)) | {"label": plot_text(name)}
+            _shade(ax, values[:, i], lower[:, i], upper[:, i], j, **style)
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         if shares:
             ax.set_ylim(0, 1)
             ax.yaxis.set_major_formatter(PercentFormatter(1))
+    _name_panels(axes, variables, shocks)
+    if label is None and not bands:
+        return figure
+    if isinstance(figure, ShownFigure):
+        return _legend(figure)
+    if label is not None:  # The layout of the user's own figure is left to the user.
+        axes[0, 0].legend(*_entries(axes.flat), frameon=False, fontsize=8)
+    return figure
+
+
+def _name_panels(axes: Any, variables: Sequence[object], shocks: Sequence[object]) -> None:
+    """Label the edges of a grid, where they have no labels yet."""
     for ax, name in zip(axes[:, 0], variables, strict=True):
-        ax.set_ylabel(_label(name, 20), fontsize=9)
+        if not ax.get_ylabel():
+            ax.set_ylabel(_label(name, 20), fontsize=9)
     for top, bottom, name in zip(axes[0], axes[-1], shocks, strict=True):
-        top.set_title(_label(name, 26), fontsize=9)
-        bottom.set_xlabel("Horizon", fontsize=9)
-    return figure if band is None else _legend(figure)
+        if not top.get_title():
+            top.set_title(_label(name, 26), fontsize=9)
+        if not bottom.get_xlabel():
+            bottom.set_xlabel("Horizon", fontsize=9)
 
 
 def add_variants(
@@ -129,7 +203,7 @@ def add_variants(
             bold = moves[v, i, j]
             ax.plot(values[v, :, i, j], lw=1.9 if bold else 0.7, zorder=1.5 + bold, **style)
     figure.axes[0].plot([], color="0.3", lw=1.9, label="Bold: leaves the band")
-    figure.set_size_inches(max(figure.get_figwidth(), 6), figure.get_figheight() + 0.7)
+    figure.set_figwidth(max(figure.get_figwidth(), 6))
     return _legend(figure, 2 if figure.get_figwidth() < 6.5 else 3)
 
 
@@ -138,7 +212,7 @@ def stacked_shares(values: Array, variables: Sequence[object], shocks: Sequence[
     steps, count, _ = values.shape
     columns = count if count <= 3 else int(np.ceil(np.sqrt(count)))
     rows = -(-count // columns)
-    figure, axes = _panels(rows, columns, (max(4.5, 0.5 + 2.1 * columns), 0.7 + 1.9 * rows))
+    figure, axes = _panels(rows, columns, (max(4.5, 0.5 + 2.1 * columns), 0.5 + 1.9 * rows))
     floors = np.cumsum(values, axis=-1) - values
     for i, ax in enumerate(axes.flat[:count]):
         for j, colour in enumerate(_colours(len(shocks))):
@@ -162,7 +236,7 @@ def stacked_shares(values: Array, variables: Sequence[object], shocks: Sequence[
 
 # %% ../../nbs/svar/plots.ipynb #0e43ff96
 def _dated_panels(dates: pd.Index, variables: Sequence[object]) -> tuple[Figure, Any, Any]:
-    figure, axes = _panels(len(variables), 1, (6.8, 0.7 + 1.6 * len(variables)))
+    figure, axes = _panels(len(variables), 1, (6.8, 0.5 + 1.6 * len(variables)))
     for ax, name in zip(axes[:, 0], variables, strict=True):
         ax.set_ylabel(_label(name, 20), fontsize=9)
     time = calendar(dates)
@@ -225,7 +299,7 @@ def fan_chart(
         for (name, values), style in zip(lines.items(), styles, strict=False):
             ax.plot(ahead, [data[-1], *values[:, i]], label=_label(name, 45), **style)
         for k, (name, *ends) in enumerate(fan):
-            colour = 1 - (1 - np.array(to_rgb(_BAND))) * (0.6 + 0.5 * k)
+            colour = _tint(0.6 + 0.5 * k)
             lower, upper = ([data[-1], *end[:, i]] for end in ends)
             ax.fill_between(ahead, lower, upper, color=colour, lw=0, label=_label(name, 45))
         ax.axvline(past[-1], color="0.6", lw=0.6)
