@@ -68,6 +68,7 @@ book:
         - var/04_resampling.ipynb
         - var/05_forecasts.ipynb
         - svar/03_variants.ipynb
+        - svar/04_draws.ipynb
         - tables/01_reading.ipynb
         - commands/01_command_line.ipynb
         - cases/01_blanchard_quah.ipynb

@@ -38,7 +38,10 @@ def test_another_level_is_what_a_new_run_gives(fit, output, bands):
 
 
 def test_the_percentile_band_is_of_the_draws_as_estimated(fit, irf):
-    draws, plain = parameter_draws(fit._fit, BandOptions(99)), fit.irf(8, draws=99, bands="percentile")
+    draws, plain = (
+        parameter_draws(fit._fit, BandOptions(99)),
+        fit.irf(8, draws=99, bands="percentile"),
+    )
     assert_allclose(plain.samples, responses(draws.plain_A, fit._fit.impact(draws.plain_B), 8))
     assert_allclose(plain.lower, np.sort(plain.samples, axis=0)[4], atol=1e-12)
     assert not np.allclose(plain.lower, irf.lower) and "90% percentile band" in repr(plain)
@@ -47,7 +50,9 @@ def test_the_percentile_band_is_of_the_draws_as_estimated(fit, irf):
 
 
 def test_scaling_is_the_unit_effect_draw_by_draw(irf):
-    unit = SVAR(economy(), 2).fit("covariance", zeros="lower triangular", normalization="unit_effect")
+    unit = SVAR(economy(), 2).fit(
+        "covariance", zeros="lower triangular", normalization="unit_effect"
+    )
     expected, found = unit.irf(8, draws=99), irf.scaled("prices shock", "prices", -0.25)
     assert_allclose(found.values[..., 1], -0.25 * expected.values[..., 1], atol=1e-12)
     assert_allclose(found.lower[..., 1], -0.25 * expected.upper[..., 1], atol=1e-12)

@@ -254,8 +254,9 @@ def _output_choices(parser: argparse.ArgumentParser) -> None:
     add("--draws", type=_count, default=499, metavar="N",
         help="bootstrap draws (default: 499; 0 for no bands)")
     add("--level", type=_level, default=0.9, help="of the bands (default: 0.9)")
-    add("--bands", choices=["pointwise", "simultaneous"], default="pointwise",
-        help="cover one horizon at a time (the default), or whole paths")
+    add("--bands", choices=["pointwise", "simultaneous", "percentile"], default="pointwise",
+        help="cover one horizon at a time (the default), or whole paths; percentile is the "
+        "textbook band, with no corrections")
     add("--bootstrap", choices=["residual", "block"], default="residual",
         help="residual (the default) keeps any changing volatility; block always draws blocks")
     add("--bias-correction", action="store_true", help="Kilian's, for a persistent VAR")

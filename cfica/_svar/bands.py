@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BANDS', 'BandOptions', 'band_options', 'resampling_scheme', 'parameter_draws', 'bootstrap_name', 'band_facts',
-           'band_fields']
+           'band_of', 'sampled_fields', 'band_fields']
 
 # %% ../../nbs/svar/bands.ipynb #e83f90ba
 from collections.abc import Callable
@@ -27,7 +27,11 @@ from cfica._var.bootstrap import (
 )
 from .._var.resampling import Blocks, choose_scheme, default_block_length
 
-BANDS = {"pointwise": pointwise_band, "simultaneous": simultaneous_band}
+BANDS = {
+    "pointwise": pointwise_band,
+    "simultaneous": simultaneous_band,
+    "percentile": pointwise_band,
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,11 @@ class BandOptions:
         if not isinstance(self.bias_correction, bool | np.bool_):
             raise ValueError(
                 f"bias_correction must be True or False, not {self.bias_correction!r}."
+            )
+        if self.bias_correction and self.bands == "percentile":
+            raise ValueError(
+                "The percentile band has no corrections. Drop the bias correction, or use the "
+                "'pointwise' band."
             )
         if self.block_length is not None:
             check_count("block_length", self.block_length, 1)
@@ -113,6 +122,8 @@ def parameter_draws(fit: Structure, options: BandOptions, redraw: Redraw | None 
         parts=options.parts,
     )
     _report_failures(options.draws - len(found.B), options.draws)
+    if options.bands == "percentile":
+        return found._replace(A=found.plain_A, B=found.plain_B)
     return found
 
 
@@ -131,6 +142,22 @@ def band_facts(fit: Structure, options: BandOptions, succeeded: int) -> dict[str
     return {"level": options.level, "draws": options.draws, "failed": failed, "_band": name}
 
 
+def band_of(samples: Array, bands: str, level: float) -> tuple[Array, Array]:
+    """The two ends of a band, for `samples` indexed [draw, horizon, variable, shock]."""
+    # Taking a variable at a time keeps the quantiles' copies small.
+    ends = [BANDS[bands](samples[:, :, i], level) for i in range(samples.shape[2])]
+    lower, upper = np.stack(ends, axis=2)
+    return lower, upper
+
+
+def sampled_fields(fit: Structure, samples: Array, options: BandOptions) -> dict[str, Any]:
+    """The fields of `Responses` that hold `samples` and their band. Open shocks' become NaN."""
+    samples[..., ~fit.identified] = np.nan
+    lower, upper = band_of(samples, options.bands, options.level)
+    fields = {"lower": lower, "upper": upper, "samples": samples, "_bands": options.bands}
+    return fields | band_facts(fit, options, len(samples))
+
+
 def band_fields(
     fit: Structure, statistic: Callable[[Array, Array], Array], options: BandOptions
 ) -> dict[str, Any]:
@@ -138,8 +165,4 @@ def band_fields(
     if options.draws == 0:
         return {}
     found = parameter_draws(fit, options)
-    paths = statistic(found.A, found.B)
-    # Taking a variable at a time keeps the quantiles' copies small.
-    ends = [BANDS[options.bands](paths[:, :, i], options.level) for i in range(paths.shape[2])]
-    lower, upper = np.where(fit.identified, np.stack(ends, axis=2), np.nan)
-    return {"lower": lower, "upper": upper} | band_facts(fit, options, len(paths))
+    return sampled_fields(fit, statistic(found.A, found.B), options)

@@ -298,8 +298,9 @@ class SVARResults(Stored):
             is 50,000, and 100 million for `draws * (horizon + 1 + 2 * lags) * n**2`.
         level : float
             The probability with which a band should cover the truth.
-        bands : "pointwise" or "simultaneous"
+        bands : "pointwise", "simultaneous" or "percentile"
             Whether a band is to cover one horizon at a time, or a panel's whole path (sup-t).
+            "percentile" is the textbook's pointwise band, from draws with no corrections.
         bootstrap : "residual" or "block"
             "residual" resamples single dates if the shocks' volatility is constant, blocks of dates
             if it clusters, and within regimes if it has a break. "block" always uses blocks.
@@ -328,7 +329,8 @@ class SVARResults(Stored):
         Returns
         -------
         Responses
-            Arrays indexed [horizon, variable, shock], with `to_frame()` and `plot()`.
+            Arrays indexed [horizon, variable, shock], with `to_frame()` and `plot()`. It keeps the
+            draws, for `samples`, `band` and `scaled`.
 
         Raises
         ------
