@@ -2,13 +2,13 @@
 
 import nbformat
 import pytest
-from book import NOTEBOOKS
+from book import NOTEBOOKS, cells
 from nbclient import NotebookClient
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_notebook_runs(path, monkeypatch, request):
-    if path.parent.name == "cases":
+    if any('get("CFICA_TEST_DATA", ".")' in source for _, source in cells(path)):
         request.getfixturevalue("real_data")
     monkeypatch.delenv("MPLBACKEND")
     nb = nbformat.read(path, as_version=4)

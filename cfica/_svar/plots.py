@@ -151,7 +151,10 @@ def response_grid(
     else:
         figure, axes = _given_panels(given, rows, columns)
     turn = max(len(ax.findobj(lambda mark: mark.get_gid() == _ESTIMATE)) for ax in axes.flat)
-    line = {"color": _FIT_COLOURS[turn % len(_FIT_COLOURS)], "ls": _DASHES[turn % len(_DASHES)]}
+    line: dict[str, Any] = {
+        "color": _FIT_COLOURS[turn % len(_FIT_COLOURS)],
+        "ls": _DASHES[turn % len(_DASHES)],
+    }
     line |= {"lw": 1.5, "label": _label("Estimate" if label is None else label, 60)}
     for (i, j), ax in np.ndenumerate(axes):
         if turn == 0:
