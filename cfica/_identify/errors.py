@@ -25,7 +25,8 @@ from .._inference.long_run import covariance_of_sum, size_covariance
 def _shifts(fit: RestrictedFit, restrictions: Restrictions) -> Array:
     """Each date's part in the error of each restriction. Only long-run zeros have any."""
     problem, lasting = fit.problem, restrictions.zeros.long_run
-    n, shifts = len(problem.B), np.zeros((len(problem.eta), len(restrictions.stacked)))
+    n, count = len(problem.B), len(restrictions.elasticities) + len(restrictions.stacked)
+    shifts = np.zeros((len(problem.eta), count))
     if lasting.any():
         parts = problem.long_run_errors(fit.system[:n, :n])
         shifts[:, -lasting.sum() :] = parts[:, lasting]
@@ -36,7 +37,7 @@ def _moves(fit: RestrictedFit) -> Array:
     """Each date's part (T, size) in D, where `fit.system` errs by `fit.system @ D`."""
     problem, B = fit.problem, fit.system
     free = fit.free.reshape(-1, B.size)
-    R = np.vstack([on_moves(problem.restrictions.matrix(problem.A), B), free])
+    R = np.vstack([on_moves(problem.restrictions.surface(problem.A).at(B)[0], B), free])
     shifts = np.pad(_shifts(fit, problem.restrictions), [(0, 0), (0, len(free))])
     # The unrestricted shocks choose the folds, so that no instrument or restriction moves them.
     folds = random_folds(problem.eta @ np.linalg.inv(problem.B).T)
@@ -52,7 +53,7 @@ def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None 
     sizes = (e**2 - 1) / (2 * T)
     # The diagonal of D is whatever keeps the shocks' variances at one.
     D[:, diagonal, diagonal] += sizes - np.sum(D * (e.T @ e / T), axis=2)
-    parts = (B @ D * ~fit.problem.restrictions.zeros.impact).reshape(T, n * n)
+    parts = (B @ D * (B != 0)).reshape(T, n * n)
     V = covariance_of_sum(parts, lags)
     # Clusters of volatility make those variances less certain than their terms suggest.
     excess, axes = np.linalg.eigh(
@@ -62,9 +63,11 @@ def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None 
     return (V + more @ more.T) / fit.problem.freedom  # Residuals are smaller than errors.
 
 # %% ../../nbs/identify/errors.ipynb #7710e2ae
-def _test(loose: RestrictedFit, R: Array, shifts: Array, lags: float | None) -> Distance:
+def _test(
+    loose: RestrictedFit, R: Array, miss: Array, shifts: Array, lags: float | None
+) -> Distance:
     parts = _moves(loose) @ on_moves(R, loose.system).T + shifts
-    return distance_test(R @ loose.system.ravel(), parts / loose.problem.freedom**0.5, lags)
+    return distance_test(miss, parts / loose.problem.freedom**0.5, lags)
 
 
 def overidentification(fit: RestrictedFit, lags: float | None) -> Distance:
@@ -72,14 +75,16 @@ def overidentification(fit: RestrictedFit, lags: float | None) -> Distance:
     imposed, A, n = fit.problem.restrictions, fit.problem.A, len(fit.B)
     nothing = Restrictions(Zeros.none(n), imposed.m, np.zeros_like(imposed.excluded))
     loose = solve(replace(fit.problem, restrictions=nothing), fit.B)
-    R = imposed.matrix(A)
-    lengths = np.linalg.norm(on_moves(R, fit.system), axis=1)
-    rows = on_moves(R, fit.system) / lengths[:, None]
+    surface = imposed.surface(A)
+    rows = on_moves(surface.at(fit.system)[0], fit.system)
+    rows, lengths = unit_rows(rows), np.linalg.norm(rows, axis=1)
     # Leave out the combinations of restrictions that say nothing: those that are repeated, those
     # that only define v, and those that a rotation of the Gaussian shocks could meet.
-    idle = np.vstack([split(rows.T)[1], (unit_rows(R) @ nothing.matrix(A).T).T])
+    defining = nothing.matrix(A) @ unit_rows(surface.R).T
+    idle = np.vstack([split(rows.T)[1], np.pad(defining, [(0, 0), (len(imposed.elasticities), 0)])])
     tested = split(np.vstack([idle, rotations(fit.gaussian) @ rows.T]))[1] / lengths
-    return _test(loose, tested @ R, _shifts(loose, imposed) @ tested.T, lags)
+    R, miss = surface.at(loose.system)
+    return _test(loose, tested @ R, tested @ miss, _shifts(loose, imposed) @ tested.T, lags)
 
 
 def exogeneity(problem: Problem, m: Array, lags: float | None) -> tuple[Distance, BoolArray]:
@@ -88,8 +93,8 @@ def exogeneity(problem: Problem, m: Array, lags: float | None) -> tuple[Distance
     Also returns a mask of that shock, or of the unidentified ones if `m` is nearest to those.
     """
     old, n = problem.restrictions, len(problem.B)
-    joined = Restrictions(
-        old.zeros, np.column_stack([old.m, m]), np.pad(old.excluded, [(0, 1), (0, 0)])
+    joined = replace(
+        old, m=np.column_stack([old.m, m]), excluded=np.pad(old.excluded, [(0, 1), (0, 0)])
     )
     loose = solve(replace(problem, restrictions=joined), problem.B)
     identified, N = loose.identified, len(loose.system)
@@ -97,4 +102,4 @@ def exogeneity(problem: Problem, m: Array, lags: float | None) -> tuple[Distance
     loadings = loose.system[-1, :n] * np.diag(np.linalg.solve(loose.system[:n, :n], loose.B))
     own = candidates[np.argmax(candidates @ loadings**2)]
     R = np.eye(N * N)[N * (N - 1) + np.flatnonzero(~own)]
-    return _test(loose, R, np.zeros(len(R)), lags), own
+    return _test(loose, R, R @ loose.system.ravel(), np.zeros(len(R)), lags), own

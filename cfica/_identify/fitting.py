@@ -13,15 +13,17 @@ from scipy.linalg import null_space
 from scipy.optimize import linear_sum_assignment
 
 from .._base.types import Array, BoolArray, IntArray
-from .likelihood import Likelihood, constrained_step, derivatives, maximise
+from .likelihood import Likelihood, Surface, constrained_step, derivatives, maximise
 from cfica._identify.zeros import (
     ROUNDING,
+    Elasticity,
     Zeros,
     augmented,
     filled,
     free_rotations,
     long_run_influence,
     on_moves,
+    reached,
     rotation,
     unit_rows,
 )
@@ -33,7 +35,7 @@ from ..theory._identification import match_columns
 # %% ../../nbs/identify/fitting.ipynb #a82996d4
 @dataclass(frozen=True, eq=False)
 class Restrictions:
-    """Zeros, and instruments `m` (T, r) with NaN in their gaps.
+    """Zeros, elasticities, and instruments `m` (T, r) with NaN in their gaps.
 
     `excluded` (r, n) marks the shocks that each instrument is uncorrelated with.
     """
@@ -41,17 +43,19 @@ class Restrictions:
     zeros: Zeros
     m: Array
     excluded: BoolArray
+    elasticities: tuple[Elasticity, ...] = ()
 
     @classmethod
     def none(cls, T: int, n: int) -> "Restrictions":
         return cls(Zeros.none(n), np.empty((T, 0)), np.empty((0, n), dtype=bool))
 
     def __len__(self) -> int:
-        return len(self.zeros) + int(self.excluded.sum())
+        return len(self.zeros) + int(self.excluded.sum()) + len(self.elasticities)
 
     def take(self, order: IntArray) -> "Restrictions":
         """The same restrictions on the columns `B[:, order]`."""
-        return Restrictions(self.zeros.take(order), self.m, self.excluded[:, order])
+        moved = tuple(e._replace(shock=list(order).index(e.shock)) for e in self.elasticities)
+        return Restrictions(self.zeros.take(order), self.m, self.excluded[:, order], moved)
 
     @property
     def stacked(self) -> Zeros:
@@ -63,10 +67,23 @@ class Restrictions:
         r = len(self.excluded)
         return self.stacked.matrix(np.pad(A, [(0, 0), (0, r), (0, r)]))
 
+    def surface(self, A: Array) -> Surface:
+        """The impact matrices of @eq-augmented-system that meet all the restrictions."""
+        return Surface(self.matrix(A), self.elasticities)
+
+    def equation(self, k: int) -> list[Elasticity]:
+        return [one for one in self.elasticities if one.shock == k]
+
+    def _known(self, k: int) -> set[tuple[float, ...]]:
+        """What is known of equation k. A zero is the same whichever variable it is solved for."""
+        return {(e.variable, e.value, e.own if e.value else -1) for e in self.equation(k)}
+
     def alike(self, other: "Restrictions") -> BoolArray:
         """[j, k]: whether column j has the same restrictions as column k of `other`."""
         a, b = (np.vstack([r.zeros.impact, r.zeros.long_run, r.excluded]) for r in (self, other))
-        return np.asarray((a[:, :, None] == b[:, None, :]).all(axis=0))
+        shocks = range(a.shape[1])
+        same = [[self._known(j) == other._known(k) for k in shocks] for j in shocks]
+        return np.asarray((a[:, :, None] == b[:, None, :]).all(axis=0) & same)
 
     def instruments_of(self, k: int) -> BoolArray:
         return np.asarray(~self.excluded[:, k] & self.excluded.any(axis=1))
@@ -112,11 +129,12 @@ TYPICAL = 5.0  # T times the variance of an angle, for shocks as near Gaussian a
 
 
 def column_rows(problem: Problem, B: Array) -> list[Array]:
-    """For each shock, R_k B with rows of length one: its zeros, then its instruments'."""
+    """For each shock, R_k B with rows of length one: for its zeros, instruments and elasticities."""
     restrictions, e = problem.restrictions, problem.eta @ np.linalg.inv(B).T
     loadings, rows = filled(restrictions.m).T @ e, []
     for k in range(len(B)):
         others = [null_space(c[None]).T for c in loadings[restrictions.instruments_of(k)]]
+        others += [np.linalg.solve(B, one.vector(len(B)))[None] for one in restrictions.equation(k)]
         rows.append(unit_rows(np.vstack([restrictions.zeros.rows(problem.A, k) @ B, *others])))
     return rows
 
@@ -132,6 +150,7 @@ def _noise(problem: Problem, k: int) -> Array:
     for m in problem.instruments().T[problem.restrictions.instruments_of(k)]:
         loading = np.linalg.solve(B, problem.eta.T @ m / T)
         variances.append(np.full(n - 1, 1 / (T * loading @ loading)))
+    variances.append(np.zeros(len(problem.restrictions.equation(k))))
     return np.concatenate(variances) + TYPICAL / T
 
 
@@ -143,6 +162,10 @@ def assign(problem: Problem) -> IntArray:
         rows = rows / np.sqrt(_noise(problem, k))[:, None]
         distances = np.sum(rows**2, axis=0)
         distances[gaussian] = np.linalg.eigvalsh(rows[:, gaussian].T @ rows[:, gaussian])[:1]
+        if equation := problem.restrictions.equation(k):
+            weights = np.linalg.inv(problem.B)[:, equation[0].own] ** 2
+            weights[gaussian] = weights[gaussian].sum()
+            distances = (distances + 1) / np.maximum(weights / weights.max(), ROUNDING)
         cost[k] += distances
     return np.asarray(linear_sum_assignment(cost)[1])
 
@@ -214,7 +237,7 @@ class RestrictedFit:
     @cached_property
     def free(self) -> Array:
         """A basis for the rotations that neither the data nor the restrictions rule out."""
-        R = self.problem.restrictions.matrix(self.problem.A)
+        R = self.problem.restrictions.surface(self.problem.A).at(self.system)[0]
         return free_rotations(R, self.system, self.gaussian)
 
     @property
@@ -224,12 +247,10 @@ class RestrictedFit:
 
     @property
     def unique(self) -> bool:
-        """Whether @eq-column-by-column reaches each Gaussian shock that is identified."""
+        """Whether each Gaussian shock that is identified is known to have no rival."""
         gaussian, rows = self.problem.gaussian, column_rows(self.problem, self.B)
-        counts = sorted(
-            (len(rows[k]) for k in np.flatnonzero(gaussian & self.identified)), reverse=True
-        )
-        return all(count >= gaussian.sum() - place for place, count in enumerate(counts, 1))
+        alone = reached(rows, np.flatnonzero(gaussian).tolist())
+        return set(np.flatnonzero(gaussian & self.identified)) <= set(alone)
 
 
 def solve(
@@ -237,18 +258,20 @@ def solve(
 ) -> RestrictedFit:
     """The restricted estimate. Whatever is left open, signs included, follows `reference`."""
     like, B = _joined(problem, *_start(problem, reference))
-    n, R = len(reference), problem.restrictions.matrix(problem.A)
+    n, surface = len(reference), problem.restrictions.surface(problem.A)
     linear = np.pad(problem.gaussian, (0, len(B) - n), constant_values=True)
     tunings = tunings or (None,) * len(B)
     like = like.shaped(B, linear, tunings)
-    terms, H = derivatives(like, B)
-    D = constrained_step(terms.mean(axis=0), H, on_moves(R, B), R @ B.ravel())
-    B = B + B @ D.reshape(B.shape)
-    B = B * np.sqrt(np.mean(like.shocks(B)[0] ** 2, axis=0))
+    (terms, H), (R, miss) = derivatives(like, B), surface.at(B)
+    D = constrained_step(terms.mean(axis=0), H, on_moves(R, B), miss)
+    if (met := surface.reached_from(B + B @ D.reshape(B.shape))) is None:
+        return RestrictedFit(problem, like, B, False)
+    B = met * np.sqrt(np.mean(like.shocks(met)[0] ** 2, axis=0))
     # Choosing the regularisation is the costly part. As in `polish`, a small move keeps the choice.
     like = like.shaped(B, linear, like.tunings if np.abs(D).max() < 0.05 else tunings)
-    B, converged = maximise(like, B, R)
-    B[problem.restrictions.stacked.impact] = 0  # In place of rounding error.
+    B, converged = maximise(like, B, surface)
+    # In place of rounding error: the zeros that were given, and those that the others imply.
+    B[problem.restrictions.stacked.impact | (np.abs(B) < ROUNDING)] = 0
     return RestrictedFit(problem, like, B, converged)
 
 

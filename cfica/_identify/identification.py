@@ -208,7 +208,7 @@ class ByCovariance(ByRestrictions):
 
     @property
     def wald_entries(self) -> BoolArray:
-        return self.identified & ~self.restrictions.zeros.impact
+        return self.identified & (self.B != 0)
 
     def cautions(self, form: ReducedForm, labels: Labels) -> list[Finding]:
         return on_restricted_fit(self.fit, form, labels)  # Open shocks were left so on purpose.

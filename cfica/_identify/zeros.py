@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['WEAK_F', 'ROUNDING', 'long_run_multiplier', 'Zeros', 'long_run_influence', 'filled', 'augmented', 'FirstStage',
-           'first_stage', 'rotation', 'on_moves', 'split', 'unit_rows', 'rotations', 'free_rotations', 'contradiction']
+           'first_stage', 'Elasticity', 'rotation', 'on_moves', 'split', 'unit_rows', 'rotations', 'free_rotations',
+           'reached', 'random_impact', 'contradiction']
 
 # %% ../../nbs/identify/01_zeros.ipynb #d32cf037
 from collections.abc import Sequence
@@ -95,6 +96,29 @@ def first_stage(residual: Array, m: Array) -> FirstStage:
         F, robust = (x @ y) ** 2 / np.array([x @ x * (u @ u) / (T - 2), x**2 @ u**2])
     return FirstStage(T, float(F), float(robust), float(1 - u @ u / (y @ y)))
 
+# %% ../../nbs/identify/01_zeros.ipynb #c716fdff
+class Elasticity(NamedTuple):
+    """In the equation of `shock`, solved for the variable `own`, the coefficient on `variable`.
+
+    `units` turns the `value` into that for the variables as the estimator has scaled them.
+    """
+
+    shock: int
+    own: int
+    variable: int
+    value: float
+    units: float = 1.0
+
+    def vector(self, n: int) -> Array:
+        """c of @eq-elasticity, of length one."""
+        c = np.zeros(n)
+        c[self.variable], c[self.own] = 1, self.value * self.units
+        return c / np.hypot(1, c[self.own])
+
+    def slope(self, inverse: Array) -> Array:
+        """The miss's derivative in `B.ravel()`, where B has this `inverse`."""
+        return np.outer(inverse[self.shock], inverse @ self.vector(len(inverse))).ravel()
+
 # %% ../../nbs/identify/01_zeros.ipynb #9caa8700
 ROUNDING = 1e-9  # Rows of length one that miss by less than this are taken to hold exactly.
 
@@ -141,12 +165,27 @@ def free_rotations(R: Array, B: Array, among: BoolArray) -> Array:
     S = rotations(among)
     return (split(unit_rows(on_moves(R, B)) @ S.T)[1] @ S).reshape(-1, *B.shape)
 
+# %% ../../nbs/identify/01_zeros.ipynb #41985b6f
+def reached(rows: Sequence[Array], among: list[int]) -> list[int]:
+    """The shocks that splitting leaves alone. `rows[k]` is R_k B at a solution, of length one."""
+    rooms = {k: split(rows[k][:, among])[1] for k in among}
+    for k, room in rooms.items():
+        confined = (j for j in among if np.allclose(rows[k][:, among] @ rooms[j].T, 0))
+        inside = list(confined) if len(room) > 1 else [k]
+        if len(room) <= len(inside) < len(among):
+            return reached(rows, inside) + reached(rows, [j for j in among if j not in inside])
+    return among if len(among) == 1 else []
+
 # %% ../../nbs/identify/01_zeros.ipynb #dd8bdb23
-def _possible(zeros: Zeros, A: Array) -> bool:
+def random_impact(zeros: Zeros, A: Array) -> Array:
+    """A matrix that has the zeros, and is otherwise random."""
     n, rng = len(zeros.impact), np.random.default_rng(0)
     spaces = (null_space(unit_rows(zeros.rows(A, k))) for k in range(n))
-    B = np.column_stack([space @ rng.normal(size=space.shape[1]) for space in spaces])
-    return bool(np.linalg.matrix_rank(B, tol=ROUNDING) == n)
+    return np.column_stack([space @ rng.normal(size=space.shape[1]) for space in spaces])
+
+
+def _possible(zeros: Zeros, A: Array) -> bool:
+    return bool(np.linalg.matrix_rank(random_impact(zeros, A), tol=ROUNDING) == len(zeros.impact))
 
 
 def contradiction(zeros: Zeros, A: Array) -> Zeros | None:
