@@ -247,8 +247,7 @@ def test_gaussian_shocks_test_an_instrument_only_through_other_restrictions():
     ("how", "message"),
     [
         ({"method": "covariance"}, "needs 3 more"),
-        ({"method": "covariance", "zeros": [(0, 1), (0, 2)]}, "needs 1 more to identify 'prices"),
-        ({"method": "covariance", "zeros": [(0, 1), (0, 2), (1, 0)]}, "needs 1 more"),
+        ({"method": "covariance", "zeros": [(0, 2)]}, "needs 2 more to identify 'output"),
         ({"method": "covariance", "zeros": "lower triangular", "alpha": 1}, "no use for alpha"),
         ({"method": "cgmm", "zeros": [(0, 1)]}, "cannot impose"),
         ({"method": "covarience"}, "Did you mean 'covariance'"),

@@ -271,9 +271,16 @@ def since_0_2() -> Cases:
     }
 
 
+def since_0_3() -> Cases:
+    return {
+        "svar_elasticities": svar("pairwise", elasticities={("rate", "output"): 0.5}),
+    }
+
+
 def cases() -> Cases:
     """What makes each object, for the release that is imported."""
-    return since_0_1() | ({} if cfica.__version__ == "0.1.0" else since_0_2())
+    found = since_0_1() | ({} if cfica.__version__ == "0.1.0" else since_0_2())
+    return found | ({} if cfica.__version__ in ("0.1.0", "0.2.0") else since_0_3())
 
 
 # The answers: words, and flat arrays of numbers, which every version of every library reads.

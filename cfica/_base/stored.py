@@ -17,6 +17,7 @@ KINDS = {
     "ByDistribution": "_identify.identification:ByDistribution",
     "ByRestrictions": "_identify.identification:ByRestrictions",
     "ContinuumFit": "theory._efficient:ContinuumFit",
+    "Elasticity": "_identify.zeros:Elasticity",
     "Fit": "_base.types:Fit",
     "Imposed": "_identify.imposed:Imposed",
     "Labels": "_identify.shock_labels:Labels",

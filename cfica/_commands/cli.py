@@ -239,6 +239,8 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
         help="no effect on impact; or 'recursive', for Cholesky in the columns' order")
     add("--long-run-zeros", **_several("VARIABLE:SHOCK"),
         help="no effect in the sum over all horizons; or 'recursive'")
+    add("--elasticities", **_several("EQUATION:VARIABLE=VALUE"),
+        help="a known coefficient in a shock's equation, as in tax:gdp=2.08")
     add("--instruments", **_several("SHOCK=COLUMN"),
         help="name a shock, and a column that is correlated with it alone")
     add("--signs", **_several("VARIABLE:SHOCK=SIGN"),

@@ -127,6 +127,7 @@ def _fit(data: Data, names: schemes.Names, args: Namespace) -> SVARResults:
         zeros=schemes.zeros(args.zeros, names, "--zeros"),
         long_run_zeros=schemes.zeros(args.long_run_zeros, names, "--long-run-zeros"),
         instruments={names.shock(name): frame for name, frame in data.instruments.items()},
+        elasticities=schemes.elasticities(args.elasticities, names),
         regimes=args.regimes,
         dynamics=args.dynamics,
         normalization=args.normalization,

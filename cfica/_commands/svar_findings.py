@@ -46,8 +46,8 @@ def effects(irf: Responses, k: int) -> str:
 
 
 def largest_shocks(fit: SVARResults, count: int = 5) -> pd.DataFrame:
-    """The dates of each shock's largest values, in standard deviations."""
-    shocks = fit.shocks / fit.shocks.std(ddof=0)
+    """The dates of each identified shock's largest values, in standard deviations."""
+    shocks = (fit.shocks / fit.shocks.std(ddof=0)).loc[:, fit._fit.identified]
     rows = [
         (name, date_text(shocks.index, int(t)), values[t])
         for name, values in zip(shocks, shocks.to_numpy().T, strict=True)
@@ -59,7 +59,7 @@ def largest_shocks(fit: SVARResults, count: int = 5) -> pd.DataFrame:
 def shock_story(fit: SVARResults, irf: Responses, shares: Responses, k: int) -> str:
     """Shock k's effects, its importance and its largest dates."""
     share = shares.values[-1, :, k]
-    largest = largest_shocks(fit, 3).iloc[3 * k : 3 * k + 3]
+    largest = largest_shocks(fit, 3).loc[[irf.shocks[k]]]
     dates = ", ".join(f"{date} ({size:+.1f})" for date, size in largest.to_numpy())
     return (
         f"{effects(irf, k)} It explains {share.max():.0%} of the forecast error variance of "

@@ -6,22 +6,31 @@ __all__ = ['SIZES', 'tidy_impact', 'add_responses', 'add_shocks', 'add_sensitivi
 
 # %% ../../nbs/commands/svar_report.ipynb #3105189a
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._base.hypothesis import HypothesisTest
 from .._base.summary import tests_table
+from .._base.text import listing
 from .._base.writing import to_csv
 from . import svar_findings as words
 from .flags import in_flags
 from .report import Report, tests_frame
 from .._inference.findings import Verdict
 from .._svar.findings import verdict_on
-from .._svar.outputs import Responses, band_text
+from .._svar.outputs import HistoricalDecomposition, Responses, band_text
 from .._svar.results import SVARResults
 from .._svar.summary import summary_of
 
+_STEMS = {
+    "Impact": "impact",
+    "Instruments": "first_stage",
+    "Shocks": "moments",
+    "Variances": "regimes",
+}
 SIZES = {
     "unit_variance": "Shocks are of one standard deviation",
     "unit_norm": "A shock's effects on impact have a sum of squares of one",
@@ -42,9 +51,30 @@ def tidy_impact(fit: SVARResults) -> pd.DataFrame:
     return table.assign(std_error=errors.to_numpy().ravel())
 
 
-def _show(report: Report, stem: str, result: Any, caption: str) -> None:
-    report.figure(stem, result.plot(), caption)
-    report.files[f"{stem}.csv"] = to_csv(result.to_frame())
+def _write(report: Report, stem: str, result: Any) -> None:
+    """Keep the result's table, with no numbers in the rows that are not identified."""
+    table = result.to_frame()
+    if "identified" in table:
+        table.loc[~table["identified"], table.select_dtypes(float).columns] = np.nan
+    report.files[f"{stem}.csv"] = to_csv(table)
+
+
+def _show(report: Report, stem: str, result: Any, of: Responses, caption: str) -> None:
+    """Draw the result for the identified shocks `of` some responses, and keep its table."""
+    if shocks := [name for name in of.shocks if name not in of.unidentified]:
+        report.figure(stem, result.plot(shocks=shocks), caption)
+    else:
+        report.text("No shock is identified, so there is nothing to show.")
+    _write(report, stem, result)
+
+
+def _pooled(history: HistoricalDecomposition) -> HistoricalDecomposition:
+    """With one part for the shocks that are not identified, since their sum is."""
+    if not (rest := history.shocks.isin(history.unidentified)).any():
+        return history
+    values = np.dstack([history.values[..., ~rest], history.values[..., rest].sum(axis=2)])
+    shocks = pd.Index([*history.shocks[~rest], "the unidentified shocks"])
+    return replace(history, values=values, shocks=shocks, unidentified=())
 
 # %% ../../nbs/commands/svar_report.ipynb #b4ca01a3
 def add_responses(report: Report, irf: Responses, verdict: Verdict) -> None:
@@ -52,7 +82,7 @@ def add_responses(report: Report, irf: Responses, verdict: Verdict) -> None:
     caption = "The response of each variable (row) to each shock (column)."
     if irf.draws:
         caption += f" Shaded: the {band_text(irf)}, from {irf.draws} draws."
-    _show(report, "responses", irf, caption)
+    _show(report, "responses", irf, irf, caption)
     report.remarks(verdict, "autocorrelation", "stability")
 
 
@@ -65,10 +95,10 @@ def add_shocks(report: Report, fit: SVARResults, verdict: Verdict) -> None:
     report.files["summary.tex"] = summary.as_latex()
     for caption, table in summary.tables.items():
         if caption != "Tests":
-            stem = {"Impact": "impact", "Shocks": "moments"}.get(caption.split()[0], "first_stage")
-            report.export(stem, caption, table)
+            report.export(_STEMS[caption.split()[0]], caption, table)
     report.files["impact.csv"] = to_csv(tidy_impact(fit), index=True)
-    report.files["shocks.csv"] = to_csv(_long(fit.shocks, ["date", "shock"], "value"), index=True)
+    shocks = fit._fit.shown(fit.shocks.to_numpy(), fit.shocks.index)
+    report.files["shocks.csv"] = to_csv(_long(shocks, ["date", "shock"], "value"), index=True)
     report.export("largest_shocks", "The largest shocks", words.largest_shocks(fit))
     if fit._fit.identification.weighted:
         report.figure("volatility", fit.plot_volatility(), "Each shock's estimated volatility.")
@@ -86,7 +116,7 @@ def add_sensitivity(report: Report, fit: SVARResults, args: Namespace) -> pd.Dat
         draws = min(args.draws, 199)
         result = fit.sensitivity(args.horizon, cumulative=args.cumulated, draws=draws, **options)
     caption = "The responses under other specifications, in bold where they leave the band."
-    _show(report, "sensitivity", result, caption)
+    _show(report, "sensitivity", result, result.baseline, caption)
     heading, *lines = str(result).splitlines()
     report.text(f"{heading}:")
     report.points(line.strip() for line in lines)
@@ -95,14 +125,21 @@ def add_sensitivity(report: Report, fit: SVARResults, args: Namespace) -> pd.Dat
 
 def add_decompositions(report: Report, fit: SVARResults, shares: Responses) -> None:
     report.section("Variance decomposition")
-    _show(report, "variance_shares", shares, "Shares of the forecast error variance.")
+    _show(report, "variance_shares", shares, shares, "Shares of the forecast error variance.")
     report.section("Historical decomposition")
-    _show(report, "history", fit.historical_decomposition(), "What each shock added at each date.")
+    history = fit.historical_decomposition()
+    report.figure("history", _pooled(history).plot(), "What each shock added at each date.")
+    _write(report, "history", history)
 
 
 def add_forecast(report: Report, forecast: Any) -> None:
     report.section("Forecast")
-    _show(report, "forecast", forecast, "The last observations, and the forecast with its bands.")
+    if forecast.unidentified:
+        report.text(f"It would rest on {listing(forecast.unidentified)}, which are not identified.")
+    else:
+        caption = "The last observations, and the forecast with its bands."
+        report.figure("forecast", forecast.plot(), caption)
+    _write(report, "forecast", forecast)
 
 
 def add_tests(report: Report, tests: list[HypothesisTest]) -> None:

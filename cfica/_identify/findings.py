@@ -96,9 +96,10 @@ def on_long_run(restrictions: Restrictions, form: ReducedForm) -> list[Finding]:
     ):
         return []
     text = (
-        f"The VAR's largest root is {root:.4f}, which {T} dates cannot tell from one. The responses "
-        "may then have no sum, so the long-run zeros are unreliable, and so are their intervals. "
-        "Difference the trending variables: a long-run zero on a growth rate restricts its level."
+        f"The VAR's largest root is {root:.4f}, which {T} dates cannot tell from one. The "
+        "responses may then have no sum, so the long-run zeros are unreliable, and so are the "
+        "intervals. Difference the trending variables: a long-run zero on a growth rate then "
+        "restricts its level."
     )
     return [Finding("long run", "root near one", text, True, fault="a root is nearly one")]
 

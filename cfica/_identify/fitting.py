@@ -129,7 +129,7 @@ TYPICAL = 5.0  # T times the variance of an angle, for shocks as near Gaussian a
 
 
 def column_rows(problem: Problem, B: Array) -> list[Array]:
-    """For each shock, R_k B with rows of length one: for its zeros, instruments and elasticities."""
+    """For each shock, R_k B with rows of length one: its zeros, instruments and elasticities."""
     restrictions, e = problem.restrictions, problem.eta @ np.linalg.inv(B).T
     loadings, rows = filled(restrictions.m).T @ e, []
     for k in range(len(B)):

@@ -14,9 +14,9 @@ from scipy.optimize import linear_sum_assignment
 from .._base.checks import as_generator, check_room
 from .._base.text import listing
 from .._base.types import Array, BoolArray
-from .._identify.fitting import Problem, RestrictedFit, Restrictions, restrict
+from .._identify.fitting import Problem, Restrictions, restrict
 from .._identify.identification import ByCovariance, ByDistribution, ByRestrictions, in_units
-from .._identify.imposed import Imposed, restricted_labels, standardised_lags, with_unidentified
+from .._identify.imposed import restricted_labels, standardised_lags, with_unidentified
 from .._identify.shock_labels import default_labels
 from .._inference.findings import LEVEL, Words
 from .._inference.heteroskedasticity import choose_method
@@ -124,7 +124,8 @@ def restricted(first: Structure) -> Structure:
     )
     labels = restricted_labels(fit, order[default], imposed.names)
     if textbook:
-        _check_enough(fit, imposed, fit.identified[labels.order])
+        if not fit.identified.any():
+            raise ValueError(_too_few(len(fit.free), imposed.names))
         labels = with_unidentified(labels, fit.identified[labels.order])
     kind, B = ByCovariance if textbook else ByRestrictions, in_units(form, fit.B, unbiased=True)
     return replace(first, identification=kind(solution, B, fit), labels=labels)
@@ -134,16 +135,10 @@ def _too_few(needed: int, names: Any) -> str:
     n = len(names)
     return (
         f"Too few restrictions: method='covariance' needs {needed} more to identify "
-        f"{listing(names, n)}. Add zeros, long_run_zeros or instruments that tell these shocks "
-        "apart, or use the default method, which also draws on the shocks' distribution."
+        f"{listing(names, n)}. Add zeros, long_run_zeros, elasticities or instruments that single "
+        "out at least one shock, or use the default method, which also draws on the shocks' "
+        "distribution."
     )
-
-
-def _check_enough(fit: RestrictedFit, imposed: Imposed, identified: BoolArray) -> None:
-    zeros = imposed.zeros
-    wanted = (zeros.impact | zeros.long_run).any(axis=0) | (len(imposed.shocks) == 0)
-    if (wanted & ~identified).any():
-        raise ValueError(_too_few(len(fit.free), imposed.names[~identified]))
 
 # %% ../../nbs/svar/estimation.ipynb #87598e7b
 def refitted(fit: Structure, form: ReducedForm, method: str | None = None) -> Structure:

@@ -94,6 +94,7 @@ class SVAR(Stored):
         zeros: Any = None,
         long_run_zeros: Any = None,
         instruments: Any = None,
+        elasticities: Any = None,
         regimes: Any = None,
         dynamics: str = "auto",
         normalization: str = "unit_variance",
@@ -121,6 +122,11 @@ class SVAR(Stored):
             matched by date, and may have gaps; a DataFrame holds several for one shock. The shock
             takes the place that its instrument is most correlated with. To choose the place, use a
             default name or a position as the key.
+        elasticities : dict, optional
+            Known coefficients of the structural equations, as in @eq-elasticity.
+            `{("tax", "gdp"): 2.08}` says that in the equation of the tax shock, "tax" responds to
+            "gdp" by 2.08 within the period, in the data's units. A zero leaves the variable out of
+            the equation. An equation goes by its variable, or by its shock's name.
         regimes : date or list of dates, optional
             The first date of each known regime of volatility, after the first regime.
         dynamics : "auto" or "ols"
@@ -144,15 +150,15 @@ class SVAR(Stored):
         Raises
         ------
         ValueError
-            If restrictions contradict each other; if "covariance" has too few (with instruments, it
-            needs only enough for the shocks that are restricted); or if an instrument or a date
-            does not match the data.
+            If restrictions contradict each other; if "covariance" has too few to identify any
+            shock; or if an instrument or a date does not match the data.
 
         Warns
         -----
         InferenceWarning
-            If the VAR is unstable, an instrument is weak, or restrictions leave Gaussian shocks
-            unidentified.
+            If the VAR is unstable, or nearly so under long-run zeros; an instrument is weak; or
+            restrictions leave Gaussian shocks unidentified. "covariance" does not warn of those:
+            it estimates the others, and names the rest "unidentified 1" and so on.
 
         Notes
         -----
@@ -177,6 +183,9 @@ class SVAR(Stored):
         >>> surprises = shocks[:, 1] + rng.normal(size=500)
         >>> list(model.fit("covariance", instruments={"policy": surprises}).impact.columns)
         ['output shock', 'policy']
+        >>> B = model.fit("covariance", elasticities={("rate", "output"): 0.5}).impact
+        >>> round(float(B.loc["rate", "output shock"] / B.loc["output", "output shock"]), 6)
+        0.5
         """
         _check_options(method, normalization, cov_type, tuning)
         check_choice("dynamics", dynamics, ["auto", *DYNAMICS])
@@ -191,7 +200,7 @@ class SVAR(Stored):
         warn_of(on_reduced_form(form))
         first = unrestricted(form, request)
         columns = form.eta if instruments is None else telling_columns(first)
-        imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments)
+        imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments, elasticities)
         fit = restricted(replace(first, request=replace(request, imposed=imposed)))
         found = fit.identification.cautions(form, fit.labels)
         warn_of((one for one in found if one.topic == "convergence"), ConvergenceWarning)

@@ -5,6 +5,7 @@ __all__ = ['instrument_test', 'overidentification_test', 'restriction_tests']
 
 # %% ../../nbs/svar/restriction_tests.ipynb #86898644
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,7 +22,7 @@ from .._identify.likelihood import Distance
 from .._identify.zeros import WEAK_F, filled, first_stage
 from .._inference.findings import Finding
 from .estimation import pose
-from .impact_tests import impact_test, recursive_test
+from .impact_tests import elasticities_test, impact_test, recursive_test
 from .structure import Structure
 
 
@@ -29,7 +30,7 @@ def _without(restrictions: Restrictions, m: Array) -> Restrictions:
     """`restrictions`, but for any instrument that is the series `m` in other units."""
     others = np.abs(np.corrcoef(filled(np.column_stack([m, restrictions.m])).T)) < 1 - 1e-9
     kept = np.atleast_2d(others)[0, 1:]
-    return Restrictions(restrictions.zeros, restrictions.m[:, kept], restrictions.excluded[kept])
+    return replace(restrictions, m=restrictions.m[:, kept], excluded=restrictions.excluded[kept])
 
 
 def instrument_test(fit: Structure, instrument: Any) -> tuple[HypothesisTest, list[Finding]]:
@@ -91,6 +92,8 @@ def restriction_tests(fit: Structure) -> tuple[dict[str, HypothesisTest], list[s
     if fit.zeros:
         masks = (mask if mask.any() else None for mask in (fit.zeros.impact, fit.zeros.long_run))
         run("the imposed zeros", partial(impact_test, fit, None, None, *masks))
+    if fit.restrictions.elasticities:
+        run("the imposed elasticities", lambda: (elasticities_test(fit), []))
     for k, table in fit.instruments.items():
         for j, m in enumerate(table.T):
             which = f"instrument {j + 1}" if table.shape[1] > 1 else "the instrument"

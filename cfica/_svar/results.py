@@ -224,7 +224,7 @@ class SVARResults(Stored):
         fit = self._fit
         labels = relabelled(fit.labels, fit.variables, names, order, flip, unit_effect_on)
         fit = replace(fit, labels=labels)
-        for k in np.flatnonzero(fit.zeros.impact[labels.own, range(len(fit.B))]):
+        for k in np.flatnonzero(fit.B[labels.own, labels.order] == 0):
             shock, variable = labels.names[k], fit.variables[labels.own[k]]
             raise ValueError(
                 f"{shock!r} cannot have a unit effect on {variable!r}: that effect is an imposed "
@@ -318,7 +318,7 @@ class SVARResults(Stored):
         robust : bool
             Take the bands over all the rotations that the data do not reject, @eq-robust-band, so
             that they hold however weak the identification. This serves up to 6 variables, and
-            `draws=0` then means 199. Imposed zeros and instruments are kept.
+            `draws=0` then means 199. The imposed restrictions are kept.
         signs : dict, optional
             For robust bands, signs that responses must have, on impact or at given horizons:
             `{"policy": {"rate": ("+", range(6)), "prices": "-"}}`. A new name names the shock that
@@ -895,7 +895,7 @@ class SVARResults(Stored):
             raise ValueError(
                 "The restrictions have none to spare: all are used to identify shocks that "
                 f"method={self.method!r} does not tell apart. To test them, use wald_test() or "
-                "instrument_test()."
+                "instrument_test(), or see the summary."
             )
         return test
 
@@ -925,7 +925,8 @@ class SVARResults(Stored):
         return figure
 
     def __repr__(self) -> str:
-        return f"<SVAR with {self.lags} lag(s), by {self.method}; impact matrix:\n{self.impact}>"
+        impact = self._fit.shown(self._fit.impact(self._fit.B), self._fit.variables)
+        return f"<SVAR with {self.lags} lag(s), by {self.method}; impact matrix:\n{impact}>"
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:

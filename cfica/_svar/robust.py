@@ -17,7 +17,7 @@ from .._base.parallel import seeds
 from .._base.text import listing
 from .._base.types import Array, IntArray
 from .._identify.best_rotation import rotation_toward
-from .._identify.conditions import instrument_conditions, projected
+from .._identify.conditions import elasticity_conditions, instrument_conditions, projected
 from .._identify.robust_bands import ReducedDraws, robust_band
 from .._identify.robust_set import RotationSet, Signs, labeller
 from .._identify.score import Whitened, whitened
@@ -69,6 +69,8 @@ def _reduced_draws(
             np.array([long_run_multiplier(A)[np.nonzero(zeros.long_run)[0]] @ P for A in found.A])
         )
     v += [np.repeat(M[:, None, :, k], n - 1, axis=1) for k in instruments]
+    known = elasticity_conditions(fit.restrictions.elasticities, P / fit.form.scale[:, None], 0)
+    v.append(np.repeat(known.v[None], len(M), axis=0))
     paths = _paths(found.A, P, horizon, cumulated)
     return ReducedDraws(paths, M @ M.swapaxes(1, 2), np.concatenate(v, axis=1))
 
@@ -125,7 +127,9 @@ def _rotation_set(
 ) -> tuple[RotationSet, Labels]:
     """The set of rotations, with the columns of `fit.B`, and the labels with any new names."""
     plain, estimate = unlabelled(fit), rotation_toward(fit.B, data.P)
-    held = conditions_for(fit, data, plain.zeros, instrument_series(plain))
+    held = conditions_for(
+        fit, data, plain.zeros, instrument_series(plain), plain.restrictions.elasticities
+    )
     best, names = best_rotation_of(fit, data, held, exact=True), plain.labels.names
     violations = signs.violations(estimate[None])[0]
     columns, flips = _placed(fit.labels, keys, violations)

@@ -107,6 +107,10 @@ class Structure:
             names = names.rename("not identified: " + ",".join(map(str, left)))
         return pd.DataFrame(values, index, names)
 
+    def shown(self, values: Array, index: pd.Index) -> pd.DataFrame:
+        """`by_shock` for print: with NaN for the shocks that are not identified."""
+        return self.by_shock(np.where(self.identified, values, np.nan), index)
+
     @cached_property
     def tests(self) -> FitTests:
         """The shocks' tests. They ignore restrictions, lest a false one show as dependence."""
@@ -135,7 +139,6 @@ class Structure:
         return J @ (to_labelled @ self._errors[0] @ to_labelled.T + np.outer(bias, bias)) @ J.T
 
     def impact_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The impact matrix, and its standard errors."""
+        """The impact matrix and its standard errors, for print."""
         errors = np.sqrt(np.diag(self.covariance(self.normalization))).reshape(self.B.shape)
-        both = self.impact(self.B), np.where(self.identified, errors, np.nan)
-        return self.by_shock(both[0], self.variables), self.by_shock(both[1], self.variables)
+        return self.shown(self.impact(self.B), self.variables), self.shown(errors, self.variables)
