@@ -69,6 +69,7 @@ book:
         - var/05_forecasts.ipynb
         - svar/03_variants.ipynb
         - svar/04_draws.ipynb
+        - svar/05_projections.ipynb
         - tables/01_reading.ipynb
         - commands/01_command_line.ipynb
         - cases/01_blanchard_quah.ipynb
@@ -153,6 +154,7 @@ book:
         - svar/horizons.ipynb
         - svar/impact_tests.ipynb
         - svar/limits.ipynb
+        - svar/outcomes.ipynb
         - svar/outputs.ipynb
         - svar/paths.ipynb
         - svar/plots.ipynb

@@ -30,7 +30,9 @@ def wages():
 def by_hand(fit, y, z, h):
     """The regression on the shocks and three lags, over the dates that have everything."""
     both = y if z.name in y else y.join(z)
-    X = pd.concat([fit.shocks, *(both.shift(lag) for lag in (1, 2, 3))], axis=1).reindex(y.index)
+    X = pd.concat([fit.shocks, *(both.shift(lag) for lag in (1, 2, 3))], axis=1, sort=True).reindex(
+        y.index
+    )
     later = z.where(y.index.isin(fit.shocks.index)).shift(-h)
     return sm.OLS(later.to_numpy(), sm.add_constant(X.to_numpy()), missing="drop").fit().params[1:4]
 

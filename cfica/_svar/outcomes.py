@@ -44,7 +44,7 @@ def read_outcomes(outcomes: Any, form: ReducedForm) -> pd.DataFrame:
             parts.append(read_instrument(part, form, "outcomes").set_axis(names, axis="columns"))
     if not parts:
         raise ValueError("outcomes is empty. Name some, or leave it out for the VAR's variables.")
-    return as_frame(pd.concat(parts, axis="columns"), "outcomes")
+    return as_frame(pd.concat(parts, axis="columns", sort=False), "outcomes")
 
 
 def designs_for(form: ReducedForm, outcomes: Array) -> list[Design]:
@@ -69,8 +69,8 @@ def _check(design: Design, name: Any, horizon: int, lags: int) -> None:
     if (count := len(design.rows(horizon))) < needed:
         remedy = "a shorter horizon" if len(rows) >= needed else "a series with more dates"
         raise ValueError(
-            f"Too few dates to project {name!r} at horizon={horizon}: with {lags} lags of it and of "
-            f"the variables, that needs {needed}, and there are {count}. Use {remedy}, or fewer lags."
+            f"Too few dates to project {name!r} at horizon={horizon}: with {lags} lags, that needs "
+            f"{needed}, and there are {count}. Use {remedy}, or fewer lags."
         )
     spanned = design._replace(w=np.hstack([design.w, design.y])).controls(rows).shape[1]
     if spanned < design.controls(rows).shape[1] + n:
@@ -134,7 +134,13 @@ def projected(
 ) -> tuple[Responses, list[Finding]]:
     """See `SVARResults.local_projections`."""
     check_limits(horizon, options.draws, len(given.B), given.lags)
-    check_spacing(given.form.sample.dates)
+    try:
+        check_spacing(given.form.sample.dates)
+    except ValueError:
+        raise ValueError(
+            "Local projections need evenly spaced dates, and these are separate events. Sum the "
+            "shocks by period, and use them as instruments in a VAR at that frequency."
+        ) from None
     table = read_outcomes(outcomes, given.form)
     rows, (T, count) = cumulated_among(table.columns, cumulative), table.shape
     entries = (horizon + 1) * count * len(given.B)

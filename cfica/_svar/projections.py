@@ -14,7 +14,7 @@ from .._inference.long_run import LEAST_LEFT, whitened_regressors
 
 # %% ../../nbs/svar/05_projections.ipynb #8e13845f
 class Design(NamedTuple):
-    """The rows z_t, y_t and w_t of @eq-projection, for every date. NaN marks what may not be used."""
+    """The rows z_t, y_t and w_t of @eq-projection, with NaN for what may not be used."""
 
     z: Array
     y: Array

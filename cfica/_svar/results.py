@@ -24,6 +24,7 @@ from .forecasts import Forecast, make_forecast
 from .horizons import cumulated_rows, over_horizons
 from .impact_tests import impact_test, recursive_test
 from .limits import check_limits
+from .outcomes import projected
 from .outputs import Counterfactual, HistoricalDecomposition, Responses
 from .paths import history, without_shocks
 from .restriction_tests import instrument_test, overidentification_test
@@ -409,6 +410,74 @@ class SVARResults(Stored):
         array([1., 1.])
         """
         return over_horizons(self._fit, horizon, cumulative, band_options(**options), shares=True)
+
+    def local_projections(
+        self,
+        horizon: int = 20,
+        outcomes: Any = None,
+        draws: int = 199,
+        *,
+        cumulative: Any = False,
+        **options: Any,
+    ) -> Responses:
+        """Estimate the responses by a separate regression for each horizon.
+
+        They are noisier than the VAR's, but hold if it has too few lags.
+
+        Parameters
+        ----------
+        horizon : int
+            The last horizon. The regression for it needs enough dates.
+        outcomes : name, Series, DataFrame, or a list of them, optional
+            What responds: the VAR's variables by name, or other series, which are matched by date
+            and may have gaps. The default is all the VAR's variables.
+        draws : int
+            The number of draws, or 0 for no bands.
+        cumulative : bool or list of outcomes
+            Whose responses to sum over horizons.
+        **options
+            The other options of `irf` for bands, from `level` to `progress`.
+
+        Returns
+        -------
+        Responses
+            Indexed [horizon, outcome, shock]. To draw them over the VAR's, use
+            `plot(ax=irf.plot(label="VAR"), label="Local projections")`.
+
+        Raises
+        ------
+        ValueError
+            If an outcome does not match the data's dates, or has too few of them.
+
+        Warns
+        -----
+        InferenceWarning
+            If one date decides the regressions, or more lags change what a shock is.
+
+        Notes
+        -----
+        The regressions are @eq-projection, by least squares, with one lag more than the VAR. If
+        Akaike's criterion asks for more lags than the VAR has, the shocks are first identified
+        again with that many. The bands, @eq-projection-draw, allow for the shocks being estimated
+        and for changing volatility. Dates without a shock serve only as lags.
+
+        References
+        ----------
+        @jorda2005; @montielolea2021lp; @herbst2024.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from cfica import SVAR
+        >>> y = np.random.default_rng(0).exponential(size=(200, 3))
+        >>> res = SVAR(y[:, :2], 1).fit()
+        >>> res.local_projections(8, outcomes=["y1", y[:, 2]], draws=19).lower.shape
+        (9, 2, 2)
+        """
+        how = band_options(draws=draws, **options)
+        found, findings = projected(self._fit, horizon, outcomes, cumulative, how)
+        warn_of(findings)
+        return found
 
     def sensitivity(
         self,
