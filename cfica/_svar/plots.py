@@ -168,7 +168,8 @@ def response_grid(
         if shares:
             ax.set_ylim(0, 1)
             ax.yaxis.set_major_formatter(PercentFormatter(1))
-    _name_panels(axes, variables, shocks)
+    if turn == 0:
+        _name_panels(axes, variables, shocks)
     if label is None and not bands:
         return figure
     if isinstance(figure, ShownFigure):

@@ -463,7 +463,7 @@ class SVARResults(Stored):
 
         References
         ----------
-        @jorda2005; @montielolea2021lp; @herbst2024.
+        @jorda2005; @montielolea2021a; @herbst2024.
 
         Examples
         --------
