@@ -263,6 +263,9 @@ def _output_choices(parser: argparse.ArgumentParser) -> None:
         help="residual (the default) keeps any changing volatility; block always draws blocks")
     add("--bias-correction", action="store_true", help="Kilian's, for a persistent VAR")
     add("--robust", action="store_true", help="bands that hold however weak the identification")
+    add("--local-projections", **_NAMES_OR_ALL,
+        help="also by a regression for each horizon: of these variables (default: all), or of "
+        "columns that are not in the VAR")
     add("--no-sensitivity", dest="sensitivity", action="store_false",
         help="do not refit with other lags, samples and estimators")
 

@@ -25,7 +25,7 @@ from .._base.summary import html_table, latex_table
 from .._base.text import one_line
 from .._base.writing import to_csv
 from .flags import as_flags, in_flags
-from .._inference.findings import Verdict
+from .._inference.findings import Finding, Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -129,7 +129,11 @@ class Report:
         """The headline, and then each problem with its remedies: here, and on the terminal."""
         self.lead(verdict.headline, caution=bool(verdict.faults or verdict.doubtful))
         print(one_line(verdict.headline))
-        for found in verdict.findings:
+        self.problems(verdict.findings, args)
+
+    def problems(self, findings: Iterable[Finding], args: Namespace) -> None:
+        """Each problem with its remedies as flags: here, and on the terminal."""
+        for found in findings:
             if found.problem:
                 text = found.advising(as_flags(found.remedies, args))
                 self.finding(text, problem=True)

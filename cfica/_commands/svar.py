@@ -14,11 +14,13 @@ from .._base.writing import to_csv
 from . import schemes
 from .columns import Columns, among, read_files, rename_and_choose
 from .flags import set_by
-from .joining import AGGREGATES, bring_down, complete_sample, join, transform
+from .joining import AGGREGATES, beside, bring_down, complete_sample, join, transform
 from .report import Report, collected_warnings
 from .svar_report import fill
+from .._svar.bands import BandOptions
 from .._svar.limits import check_limits
 from .._svar.model import SVAR
+from .._svar.outcomes import projected
 from .._svar.results import SVARResults
 
 
@@ -29,6 +31,7 @@ class Data(NamedTuple):
     exog: pd.DataFrame | None
     notes: list[str]
     instruments: dict[str, pd.DataFrame]
+    outcomes: pd.DataFrame  # Of the local projections.
 
 
 def _instruments(words: list[str], columns: Columns) -> dict[str, list[str]]:
@@ -39,6 +42,17 @@ def _instruments(words: list[str], columns: Columns) -> dict[str, list[str]]:
         found = rename_and_choose([column or shock], columns)
         headings.setdefault(shock, []).extend(found.values())
     return headings
+
+
+def _outcomes(words: list[str] | None, chosen: dict[str, str], columns: Columns) -> dict[str, str]:
+    """The headings of the outcomes that `words` name. Those `chosen` already keep their names."""
+    names = {heading: name for name, heading in chosen.items()} | {name: name for name in chosen}
+    found: dict[str, str] = {}
+    for new, old in rename_and_choose(words or [], {**columns, **chosen}).items():
+        if old not in names and new in chosen:
+            raise ValueError(f"--local-projections gives {old!r} the name {new!r}, which is taken.")
+        found |= {names[old]: chosen[names[old]]} if old in names else {new: old}
+    return found
 
 
 def _aggregates(words: list[str], chosen: dict[str, str], instruments: list[str]) -> dict[str, str]:
@@ -73,12 +87,18 @@ def _sample(args: Namespace) -> Data:
             raise ValueError(f"--by matches {listing([by, *more])}. Name one column.")
         chosen[by] = known[by]
 
-    def listed(words: list[str] | None) -> list[str]:
-        return among(words, chosen if words else variables)
-
     series = {name: columns[heading] for name, heading in chosen.items()}
+    outcomes = _outcomes(args.local_projections, chosen, columns)
+    chosen |= outcomes
+
+    def listed(words: list[str] | None) -> list[str]:
+        return among(words, chosen if words else variables | outcomes)
+
     rules = _aggregates(args.aggregate or [], chosen, proxies)
     frame, joined = join(series, rules, args.frequency)
+    if len(chosen) > len(series):
+        wider = join({name: columns[old] for name, old in chosen.items()}, rules, args.frequency)
+        frame, joined = beside(frame, joined, wider)
     for name in dict.fromkeys(proxies):
         columns[name], notes = bring_down(columns[name].rename(name), frame.index, rules.get(name))
         joined += notes
@@ -90,6 +110,7 @@ def _sample(args: Namespace) -> Data:
         "start": args.start,
     }
     whole, (frame, transformed) = frame, transform(frame, end=args.end, **how)
+    responding = frame[list(outcomes or variables)]
     frame = complete_sample(frame[[*variables, *exog]])
     notes = [f"{new!r} is the column {old!r}." for new, old in chosen.items() if new != old]
     used = f"The data run from {frame.index[0]} to {frame.index[-1]}: {len(frame)} periods."
@@ -104,6 +125,7 @@ def _sample(args: Namespace) -> Data:
         regressors,
         [used, *joined, *transformed, *read, *notes],
         {shock: pd.DataFrame({h: columns[h] for h in own}) for shock, own in instruments.items()},
+        responding.loc[frame.index],
     )
 
 # %% ../../nbs/commands/svar.ipynb #dda41ff6
@@ -168,7 +190,8 @@ def run(args: Namespace) -> Report:
         "narrative": schemes.narrative(args.narrative, names),
     }
     args.robust = args.robust or any(cuts.values())
-    args.cumulated = among(args.cumulative, {name: name for name in names.variables})
+    summed = among(args.cumulative, {name: name for name in [*data.variables, *data.outcomes]})
+    args.cumulated = [name for name in summed if name in data.variables]
 
     with collected_warnings():  # The verdict repeats them, in order and under the shocks' names.
         fit = _fit(data, names, args)
@@ -176,7 +199,12 @@ def run(args: Namespace) -> Report:
     forecast = args.forecast and _forecast(fit, data, names, args)
     irf = fit.irf(args.horizon, cumulative=args.cumulated, **robust, **_draws(args))
     report = Report(f"A structural VAR of {', '.join(names.variables)}", args.command, args.seed)
-    fill(report, fit, irf, forecast, args)
+    projections = None
+    if args.local_projections is not None:
+        summed = [name for name in summed if name in data.outcomes]
+        how = BandOptions(**_draws(args))
+        projections = projected(fit._fit, args.horizon, data.outcomes, summed, how)
+    fill(report, fit, irf, forecast, projections, args)
     lags = f"The VAR has {fit.lags} lag(s)" + f", by {args.lags}" * isinstance(args.lags, str)
     report.section("The data", points=[*data.notes, f"{lags}."])
     sample = data.variables if data.exog is None else data.variables.join(data.exog)

@@ -24,7 +24,7 @@ class Design(NamedTuple):
         """The dates t of the regression for horizon `h`."""
         known = np.isfinite(np.hstack([self.y, self.w])).all(axis=1)
         later = np.isfinite(self.z[h:]).all(axis=1)
-        return np.flatnonzero(known[: len(later)] & later)
+        return np.flatnonzero(known[: later.size] & later)
 
     def controls(self, rows: IntArray) -> Array:
         """An orthonormal basis of the controls at those dates."""
