@@ -66,6 +66,7 @@ book:
         - svar/01_model.ipynb
         - svar/02_tutorial.ipynb
         - var/04_resampling.ipynb
+        - var/06_weighted.ipynb
         - var/05_forecasts.ipynb
         - svar/03_variants.ipynb
         - svar/04_draws.ipynb
@@ -136,8 +137,12 @@ book:
     - part: "Plumbing of the SVAR"
       chapters:
         - var/future.ipynb
+        - var/gaps.ipynb
+        - var/lag_errors.ipynb
         - var/lags.ipynb
+        - var/prior.ipynb
         - var/reduced_form.ipynb
+        - var/regression.ipynb
         - var/sample.ipynb
         - identify/conditions.ipynb
         - identify/errors.ipynb

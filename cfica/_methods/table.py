@@ -20,6 +20,7 @@ METHODS = {
 }
 DYNAMICS = {
     "ols": "cfica._var.lags:LeastSquares",
+    "weighted": "cfica._var.weighted:Weighted",
 }
 
 
