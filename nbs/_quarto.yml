@@ -144,6 +144,7 @@ book:
         - var/reduced_form.ipynb
         - var/regression.ipynb
         - var/sample.ipynb
+        - var/specification.ipynb
         - identify/conditions.ipynb
         - identify/errors.ipynb
         - identify/findings.ipynb

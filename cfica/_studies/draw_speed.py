@@ -27,7 +27,7 @@ def time_a_draw(method: str, draws: int = 499, rounds: int = 3) -> dict[str, Any
     sample = draw(DESIGNS["monetary VAR(12), SV"], np.random.default_rng(0))
     fit = SVAR(sample.y, 12).fit(method)
     form, times = fit._fit.form, []
-    world = World(form.sample.y, form.x, form.A, form.eta)
+    world = World(form.data, form.estimate)
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         for seed in range(rounds):

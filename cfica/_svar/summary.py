@@ -6,6 +6,7 @@ __all__ = ['span', 'model_facts', 'impact_table', 'first_stage_table', 'regimes_
 # %% ../../nbs/svar/summary.ipynb #15a47b5b
 import numpy as np
 import pandas as pd
+from .._var.specification import TRENDS
 
 from .._base.summary import Summary, moments_table, tests_table
 from .._base.text import listing
@@ -17,7 +18,7 @@ from .._methods.covariance import COVARIANCES
 from .findings import verdict_on
 from .structure import Structure
 from .._var.dynamics import largest_root
-from .._var.reduced_form import TRENDS, ReducedForm
+from .._var.reduced_form import ReducedForm
 
 
 def span(dates: pd.Index) -> str:

@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 from .._base.types import Array, BoolArray, IntArray
 from .dynamics import forcing_of, propagate, responses
+from .regression import coefficients_on
 from .resampling import Blocks
 
 # %% ../../nbs/var/05_forecasts.ipynb #00aada95
@@ -19,9 +20,8 @@ def run_on(y: Array, x: Array, A: Array, errors: Array, past_errors: Array | flo
     taken from the data before C is estimated.
     """
     T = len(y) - len(A)
-    scale = np.abs(x[:T]).max(axis=0)
-    C = np.linalg.lstsq(x[:T] / scale, forcing_of(y, A) - past_errors, rcond=None)[0]
-    return propagate(A, y[T:], x[T:] / scale @ C + errors)[..., len(A) :, :]
+    C = coefficients_on(x[:T], forcing_of(y, A) - past_errors)
+    return propagate(A, y[T:], x[T:] @ C + errors)[..., len(A) :, :]
 
 # %% ../../nbs/var/05_forecasts.ipynb #d624ceff
 def future_rows(

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from .specification import deterministic
 
 from .._base.checks import positions
 from .._base.frames import as_pandas, with_distinct_names
@@ -17,7 +18,7 @@ from .._base.text import listing
 from .._base.types import Array
 from .._dates.matching import align, as_frame, is_numbered
 from .._dates.rows import date_text
-from .reduced_form import ReducedForm, deterministic
+from .reduced_form import ReducedForm
 from .sample import Sample
 
 MOST_CONDITIONS = 500  # Each draw solves a system of this size: ten years of four monthly series.
@@ -94,14 +95,15 @@ def _future_exog(exog: Any, sample: Sample, dates: pd.Index) -> Array:
 
 
 def extended_regressors(form: ReducedForm, exog: Any, dates: pd.Index) -> Array:
-    """The rows x_t for each residual, and then for each of the future `dates`."""
+    """The rows x_t for each past date, zero if it is left out, and for the future `dates`."""
     sample = form.sample
     longer = replace(
         sample,
         y=np.pad(sample.y, ((0, len(dates)), (0, 0))),
         exog=np.vstack([sample.exog, _future_exog(exog, sample, dates)]),
     )
-    return deterministic(longer, form.trend)[len(form.A) :]
+    counts = np.pad(~sample.left_out, (0, len(dates)), constant_values=True)
+    return (deterministic(longer, form.trend) * counts[:, None])[len(form.A) :]
 
 # %% ../../nbs/var/future.ipynb #67786eec
 def _path(path: Any, dates: pd.Index, what: str) -> Array:

@@ -7,12 +7,11 @@ __all__ = ['LagErrors', 'shock_regressors', 'lag_errors']
 from typing import NamedTuple
 
 import numpy as np
-from .prior import penalty
-from .regression import Regression, in_original_units
-from scipy.linalg import solve_triangular
 
 from .._base.types import Array, IntArray
 from .lags import Lags, whitener
+from .prior import penalty
+from .regression import Regression, in_original_units
 
 
 class LagErrors(NamedTuple):
@@ -74,6 +73,6 @@ def lag_errors(data: Regression, fit: Lags) -> LagErrors:
         psi -= psi.mean(axis=0)
         # Fitted scores are too small, as residuals are. Give them the residuals' shortfall.
         scores = psi * np.sqrt(freedom * information) / psi.std(axis=0) / weights.volatility
-    roots = np.array([solve_triangular(R, np.linalg.cholesky(v)) for v in V])
+    roots = np.linalg.solve(R, np.linalg.cholesky(V))
     mixing = in_original_units(np.eye(n), unmixing).T
     return LagErrors(mixing, np.broadcast_to(roots, (n, *R.shape)), scores, float(freedom))

@@ -41,7 +41,7 @@ def in_original_units(e: Array, unmixing: Array) -> Array:
 
 def coefficients_on(x: Array, values: Array) -> Array:
     """Least squares, accurately whatever the regressors' units. A column of zeros gets zero."""
-    scale = np.abs(x).max(axis=0)
+    scale = np.abs(x).max(axis=0, initial=0)
     scale[scale == 0] = 1
     return np.linalg.lstsq(x / scale, values, rcond=None)[0] / scale[:, None]
 
@@ -75,7 +75,7 @@ class Regression:
         """Q and R of `w`. Lags of a level are nearly collinear, so the estimators regress on Q."""
         w = self.w
         R = np.asarray(np.linalg.qr(w, mode="r"))
-        return solve_triangular(R, w.T, trans="T", check_finite=False).T, R
+        return solve_triangular(R, w.T, trans="T", check_finite=False).T if w.size else w, R
 
     def lag_matrices(self, gamma: Array) -> Array:
         """The lag matrices (p, n, n), from the coefficients on Q."""

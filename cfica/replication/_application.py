@@ -143,7 +143,7 @@ def _bands(world: World, Theta: Array, draws: int, **options: Any) -> tuple[dict
     if draws == 0:
         return {}, 0
     unmixing = np.linalg.inv(Theta)
-    unmixing /= (world.eta @ unmixing.T).std(axis=0)[:, None]
+    unmixing /= (world.fit.eta @ unmixing.T).std(axis=0)[:, None]
     found = bootstrap(world, partial(_redraw, unmixing), draws, label="Bootstrap", **options)
     if failed := draws - len(found.B):
         warn(
@@ -247,7 +247,7 @@ def run_application(
     Theta = fit.Theta[:, order] * signs
 
     running = {"random_state": random_state, "n_jobs": n_jobs, "parts": parts, "progress": progress}
-    bands, failed = _bands(World(y, x, A, eta), Theta, draws, **running)
+    bands, failed = _bands(World.of(y, x), Theta, draws, **running)
     paths = {"value": responses(A, Theta, HORIZON), **bands}
     axes = {"horizon": range(HORIZON + 1), "variable": sample.columns, "shock": data.shocks}
     index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
