@@ -13,8 +13,7 @@ from cfica._base.types import Fit
 from cfica._commands.cli import main
 from cfica._methods.method import Method
 from cfica._methods.table import DYNAMICS, METHODS
-from cfica._var.dynamics import fixed_part, forcing_of, least_squares
-from cfica._var.lags import LagEstimator
+from cfica._var.lags import OLS, LagEstimator, Lags
 
 pytestmark = pytest.mark.filterwarnings("ignore::cfica.InferenceWarning")
 
@@ -35,9 +34,9 @@ class Skewness(Method):
 class OwnLags(LagEstimator):
     """Least squares, with the effects of other variables' lags set to zero."""
 
-    def __call__(self, y, x):
-        A = least_squares(y, x)[0] * np.eye(y.shape[1])
-        return A, forcing_of(y, A) - fixed_part(y, x, A)
+    def __call__(self, data, shrinkage=None):
+        A = OLS(data).A * np.eye(data.y.shape[1])
+        return Lags(A, data.residuals(A))
 
 
 @pytest.fixture(autouse=True)

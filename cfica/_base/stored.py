@@ -24,6 +24,7 @@ KINDS = {
     "Likelihood": "_identify.likelihood:Likelihood",
     "Logistic": "_pairwise.search:Logistic",
     "PairwiseFit": "_pairwise.search:PairwiseFit",
+    "Prior": "_var.prior:Prior",
     "Problem": "_identify.fitting:Problem",
     "ReducedForm": "_var.reduced_form:ReducedForm",
     "Request": "_svar.structure:Request",
@@ -37,6 +38,7 @@ KINDS = {
     "Tuning": "_pairwise.equations:Tuning",
     "Unsolved": "_methods.method:Unsolved",
     "VolatilityFit": "_volatility.estimator:VolatilityFit",
+    "Weights": "_var.regression:Weights",
     "Zeros": "_identify.zeros:Zeros",
 }
 _KIND_OF = {f"cfica.{place}": kind for kind, place in KINDS.items()}

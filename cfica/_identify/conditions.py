@@ -68,12 +68,15 @@ class Conditions:
         return np.abs(spans[:, None] - spans).max(axis=(2, 3)) < 1e-9
 
 # %% ../../nbs/identify/conditions.ipynb #a11934a6
-def zero_conditions(zeros: Zeros, P: Array, A: Array, eta: Array, weights: Array) -> Conditions:
-    """The conditions for zeros in P Q and in C P Q, in the order of `zeros.matrix`."""
+def zero_conditions(zeros: Zeros, P: Array, A: Array, lag_terms: Array) -> Conditions:
+    """The conditions for zeros in P Q and in C P Q, in the order of `zeros.matrix`.
+
+    `lag_terms` (T, n, n) are those of `long_run_influence`.
+    """
     rows, shock = np.nonzero(np.vstack([zeros.impact, zeros.long_run]))
-    effects, noise = P, np.zeros((len(P), *eta.T.shape))
+    effects, noise = P, np.zeros(lag_terms.T.shape)
     if zeros.long_run.any():
-        terms = len(eta) * long_run_influence(A, P, eta, weights).transpose(1, 2, 0)
+        terms = len(lag_terms) * long_run_influence(A, P, lag_terms).transpose(1, 2, 0)
         effects, noise = np.vstack([P, long_run_multiplier(A) @ P]), np.vstack([noise, terms])
     lengths = np.linalg.norm(effects[rows], axis=1)[:, None]
     return Conditions(effects[rows] / lengths, shock, noise[rows] / lengths[:, None], shock < 0)

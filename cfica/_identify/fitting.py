@@ -7,6 +7,7 @@ __all__ = ['STAY', 'TYPICAL', 'Restrictions', 'Problem', 'column_rows', 'assign'
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from scipy.linalg import null_space
@@ -27,9 +28,11 @@ from cfica._identify.zeros import (
     rotation,
     unit_rows,
 )
-from .._methods.table import lag_estimator_named
 from .._pairwise.equations import Tuning
 from .._var.labels import unit_variance
+from .._var.lag_errors import lag_errors
+from .._var.lags import Lags
+from .._var.regression import Regression
 from ..theory._identification import match_columns
 
 # %% ../../nbs/identify/fitting.ipynb #a82996d4
@@ -94,7 +97,8 @@ class Problem:
     """A VAR, an unrestricted estimate `B`, and restrictions on the columns of that estimate.
 
     `w` holds the VAR's regressors, and `sigma` the shocks' volatilities, infinite in a row that is
-    left out. The shocks marked `gaussian` are those that the data do not tell apart.
+    left out. The shocks marked `gaussian` are those that the data do not tell apart. `freedom` and
+    `lag_terms`, which only long-run zeros need, are from the lags' `LagErrors` and its `of_sum`.
     """
 
     eta: Array
@@ -104,17 +108,18 @@ class Problem:
     sigma: Array
     gaussian: BoolArray
     restrictions: Restrictions
-    dynamics: str = "ols"
+    freedom: float = 1.0
+    lag_terms: Array | None = None
 
-    @property
-    def freedom(self) -> float:
-        """The residuals' variance as a share of the errors'."""
-        return float(lag_estimator_named(self.dynamics).freedom(self.w))
+    @staticmethod
+    def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:
+        w, eta, p = fields["w"], fields["eta"], len(fields["A"])  # It was by least squares.
+        errors = lag_errors(Regression.whole(eta, w), Lags(fields["A"][:0], eta))
+        return fields | {"freedom": errors.freedom, "lag_terms": errors.of_sum(w, p)}
 
     def long_run_errors(self, B: Array) -> Array:
         """`long_run_influence` for the impact matrix `B`."""
-        weights = lag_estimator_named(self.dynamics).influence(self.w)
-        return long_run_influence(self.A, B, self.eta, weights)
+        return long_run_influence(self.A, B, cast(Array, self.lag_terms))
 
     def instruments(self) -> Array:
         """The instruments, without what the regressors explain, and of unit variance."""

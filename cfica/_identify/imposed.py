@@ -20,7 +20,7 @@ from .._base.frames import as_pandas
 from .._base.text import listing
 from .._base.types import Array, BoolArray, IntArray
 from .._dates.matching import align, as_frame, has_labels
-from .._dates.rows import date_text, rows_between
+from .._dates.rows import date_text, one_or_many, rows_between
 from .fitting import RestrictedFit, Restrictions
 from .likelihood import Surface
 from .shock_labels import Labels, default_labels, named
@@ -37,8 +37,8 @@ def read_instrument(given: Any, form: ReducedForm, what: str) -> pd.DataFrame:
         given = as_frame(given, what).to_numpy()
         if len(given) == before + len(dates) + after:
             given = given[before : before + len(dates)]
-        elif len(given) == len(form.dates):
-            dates = form.dates
+        elif len(given) in (len(form.all_dates), len(form.dates)):
+            dates = form.dates if len(given) == len(form.dates) else form.all_dates
     frame = align(given, dates, what)
     try:
         values = frame.astype("Float64").to_numpy(dtype=float, na_value=np.nan)
@@ -255,11 +255,8 @@ def read_restrictions(
 # %% ../../nbs/identify/imposed.ipynb #b43f112b
 def read_regimes(regimes: Any, form: ReducedForm) -> tuple[Any, ...]:
     """The labels of the rows at which the regimes start, from one date or a list of them."""
-    dates, starts = form.dates, []
-    is_one = not pd.api.types.is_list_like(regimes) or (
-        isinstance(regimes, tuple) and regimes in dates
-    )
-    for date in [] if regimes is None else [regimes] if is_one else regimes:
+    dates, starts = form.all_dates, []
+    for date in one_or_many(regimes, dates):
         try:
             row = int(rows_between(dates, date, date).start or 0)
         except ValueError:

@@ -54,11 +54,10 @@ class Zeros:
         return effects + ([(long_run_multiplier(A), self.long_run)] if self.long_run.any() else [])
 
 # %% ../../nbs/identify/01_zeros.ipynb #35b10ad6
-def long_run_influence(A: Array, B: Array, eta: Array, weights: Array) -> Array:
-    """The terms (T, n, n) of @eq-long-run-error, from the `weights` of `LagEstimator.influence`."""
-    (p, n, _), C, (T, k) = A.shape, long_run_multiplier(A), weights.shape
-    a = weights[:, k - n * p :].reshape(T, p, n).sum(axis=1)  # The lags are the last regressors.
-    return (eta @ C.T)[:, :, None] * (a @ C @ B)[:, None, :]
+def long_run_influence(A: Array, B: Array, terms: Array) -> Array:
+    """The terms (T, n, n) of @eq-long-run-error, from those of the error in the sum of `A`."""
+    C = long_run_multiplier(A)
+    return C @ terms @ (C @ B)
 
 # %% ../../nbs/identify/01_zeros.ipynb #444fc4d8
 def filled(m: Array) -> Array:

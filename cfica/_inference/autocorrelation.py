@@ -7,23 +7,29 @@ __all__ = ['portmanteau']
 import numpy as np
 
 from .._base.hypothesis import weighted_chi2_tail
-from .._base.types import Array
+from .._base.types import Array, IntArray
 from .gaussianity import whiten
 from .mean import in_blocks, regression_basis, sign_flip_traces
 
 # %% ../../nbs/inference/08_autocorrelation.ipynb #0cf36be1
-def portmanteau(eta: Array, regressors: Array, lags: int) -> tuple[float, float]:
-    """$Q$ of @eq-portmanteau for the residuals `eta` of `regressors`, and its p-value."""
-    z, (T, n) = whiten(eta), eta.shape
-    basis, inflation = regression_basis(regressors)
+def portmanteau(
+    eta: Array, regressors: Array, lags: int, dates: IntArray | None = None
+) -> tuple[float, float]:
+    """$Q$ of @eq-portmanteau for the residuals `eta` of `regressors`, and its p-value.
+
+    `dates` numbers the rows, if some dates have none.
+    """
+    (T, n), (basis, inflation) = eta.shape, regression_basis(regressors)
+    z, dates = whiten(eta - basis @ (basis.T @ eta)), np.arange(T) if dates is None else dates
     errors = in_blocks(z * inflation).transpose(0, 2, 1)
     statistic, K = 0.0, np.zeros((len(errors), len(errors)))
     together = max(
         1, 1024 // n**2
     )  # Lags at a time, so that memory does not grow with their number.
-    padded = np.vstack([np.zeros((lags, n)), z])
+    padded = np.zeros((lags + dates[-1] + 1, n))
+    padded[lags + dates] = z
     for first in range(0, lags, together):
-        Z = np.hstack([padded[k : k + T] for k in range(first, min(first + together, lags))])
+        Z = np.hstack([padded[k + dates] for k in range(first, min(first + together, lags))])
         v = (errors @ in_blocks(Z - basis @ (basis.T @ Z))).reshape(len(K), -1)
         statistic, K = statistic + float(np.sum((Z.T @ z) ** 2)) / T, K + v @ v.T / T
     return statistic, float(weighted_chi2_tail(np.array(statistic), sign_flip_traces(K)))

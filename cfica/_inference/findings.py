@@ -53,7 +53,10 @@ class Remedy(NamedTuple):
     call: str = ""
 
     def __str__(self) -> str:
-        words = self.option if self.value is None else f"{self.option}={self.value!r}"
+        value = repr(self.value)
+        if isinstance(self.value, slice):
+            value = f"slice({self.value.start!r}, {self.value.stop!r})"
+        words = self.option if self.value is None else f"{self.option}={value}"
         return (f"{self.call}({words})" if self.call else words) + self.purpose
 
 
@@ -77,7 +80,15 @@ class Finding(NamedTuple):
 
 # From the gravest down: the faults of the whole model, and then the problems of some sources.
 _TOPICS = (
-    *("convergence", "standstill", "dependence", "restrictions", "stability", "autocorrelation"),
+    *(
+        "convergence",
+        "standstill",
+        "lags",
+        "dependence",
+        "restrictions",
+        "stability",
+        "autocorrelation",
+    ),
     *("serial dependence", "identification", "uniqueness", "instruments", "rounding", "outliers"),
 )
 

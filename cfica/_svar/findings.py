@@ -8,10 +8,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._base.checks import check_count
 from .._base.hypothesis import HypothesisTest, state_pvalue
 from .._base.text import joined
+from .._dates.calendars import calendar
 from .._dates.rows import date_text
 from .._inference.autocorrelation import portmanteau
 from .._inference.findings import LEVEL, WEAK, Finding, Remedy, Verdict, gravest_first
@@ -21,6 +23,7 @@ from .structure import Structure
 from .variants import default_lags
 from .._var.dynamics import largest_root
 from .._var.reduced_form import ReducedForm, fit_reduced_form
+from .._var.weighted import can_weight, narrowing
 
 
 def autocorrelation_test(form: ReducedForm, lags: int | None = None) -> HypothesisTest:
@@ -30,7 +33,7 @@ def autocorrelation_test(form: ReducedForm, lags: int | None = None) -> Hypothes
     check_count("lags", lags, p + 1)
     if lags >= T:
         raise ValueError(f"lags={lags} is too many for {T} residuals. Use about {p + 12}.")
-    found = portmanteau(form.eta, form.w, lags)
+    found = portmanteau(form.eta, form.w, lags, form.kept)
     null = f"the residuals have no autocorrelation up to lag {lags}"
     return HypothesisTest("Portmanteau test", *found, null, "weighted chi-square")
 
@@ -82,9 +85,25 @@ _LONG_STANDSTILL = 0.05  # A share of the sample. A shorter one hardly moves the
 _NO_CHANCE = 0.001  # The expected number of such runs, if the variable paused at random.
 
 
+def _excluding(dates: pd.Index, first: int, last: int) -> Remedy:
+    ends = calendar(dates)[[first, min(last, len(dates) - 1)]]
+    return Remedy(
+        "exclude",
+        slice(
+            *(
+                ends.astype(str)
+                if isinstance(ends, pd.PeriodIndex | pd.DatetimeIndex)
+                else ends.tolist()
+            )
+        ),
+        call="SVAR",
+    )
+
+
 def _standstills(form: ReducedForm) -> list[Finding]:
-    y, dates, spans = form.sample.y, form.sample.dates, []
-    for name, still in zip(form.sample.variables, np.diff(y.T) == 0, strict=True):
+    y, dates, spans, remedies = form.sample.y, form.sample.dates, [], []
+    counts = dates.isin(form.dates)[1:] | (np.arange(1, len(y)) < len(form.A))
+    for name, still in zip(form.sample.variables, (np.diff(y.T) == 0) & counts, strict=True):
         moves = np.flatnonzero(np.pad(~still, 1, constant_values=True))
         k = int(np.diff(moves).argmax())
         first, last = int(moves[k]), int(moves[k + 1]) - 1
@@ -93,19 +112,63 @@ def _standstills(form: ReducedForm) -> list[Finding]:
         if length >= _LONG_STANDSTILL * len(y) and chance < _NO_CHANCE:
             start, end = date_text(dates, first), date_text(dates, last)
             spans.append(f"{str(name)!r} stands still from {start} to {end}")
+            remedies.append(_excluding(dates, first, last))
     if not spans:
         return []
     text = (
         f"{joined(spans)}, as at a floor or under a peg. No VAR with constant coefficients does "
-        "that, so the estimate is biased and its intervals are too short. Leave those dates out of "
-        "the sample, or use a series that keeps moving, such as a longer rate or a shadow rate."
+        "that, so the estimate is biased and its intervals are too short. Leave those dates out, "
+        "or use a series that keeps moving, such as a longer rate or a shadow rate."
     )
-    return [Finding("standstill", "found", text, True, fault="a variable stands still")]
+    return [
+        Finding("standstill", "found", text, True, tuple(remedies[:1]), "a variable stands still")
+    ]
 
 
-def on_reduced_form(form: ReducedForm) -> list[Finding]:
-    """The findings on the VAR that need no test, and so come with the fit."""
-    return [_stability(form), *_standstills(form)]
+_WEIGHTED = Remedy("dynamics", "weighted", call="fit")
+
+
+def _episode(form: ReducedForm, by_itself: bool) -> list[Finding]:
+    if not len(rows := form.kept[form.episode]):
+        return []
+    dates, first, last = form.all_dates, int(rows[0]), int(rows[-1])
+    text = (
+        f"The residuals from {date_text(dates, first)} to {date_text(dates, last)} outweigh all "
+        "the other dates together. Under least squares they distort the lags, and every response "
+        "after impact."
+    )
+    # The dates after an episode have it for their lags.
+    without = _excluding(dates, first, last + len(form.A))
+    if form.weights is None:
+        remedies = (_WEIGHTED, without) if can_weight(form.data) else (without,)
+        return [Finding("lags", "distorted", text, True, remedies, "a few dates distort the lags")]
+    text += " So the lags are weighted, but those dates still add to the size of a shock."
+    remedies = (without._replace(purpose=" for shocks of an ordinary size"),)
+    if by_itself:
+        remedies = (_WEIGHTED._replace(purpose=" to agree to this"), *remedies)
+    return [Finding("lags", "weighted", text, by_itself, remedies)]
+
+
+_CLEARLY_NARROWER = 0.85  # It would take over a third more data to gain as much.
+
+
+def _gain(form: ReducedForm) -> list[Finding]:
+    """A note if weighting the lags would clearly narrow the bands."""
+    is_plain = form.weights is None and form.prior is None and len(form.A)
+    if not is_plain or len(form.episode) or not can_weight(form.data):
+        return []
+    if (ratio := narrowing(form.data, form.eta)) > _CLEARLY_NARROWER:
+        return []
+    text = (
+        "Least squares ignores the shocks' tails and volatility. Weighting by them would narrow "
+        f"the part of the bands that the lags decide, by about {1 - ratio:.0%}."
+    )
+    return [Finding("lags", "could be more precise", text, remedies=(_WEIGHTED,))]
+
+
+def on_reduced_form(form: ReducedForm, by_itself: bool = False) -> list[Finding]:
+    """The findings on the VAR that come with the fit. Any weighting may have come `by_itself`."""
+    return [_stability(form), *_standstills(form), *_episode(form, by_itself)]
 
 # %% ../../nbs/svar/findings.ipynb #c1245fdd
 def _restrictions(fit: Structure, tests: dict[str, HypothesisTest], untested: list[str]) -> Finding:
@@ -138,7 +201,7 @@ def verdict_on(fit: Structure) -> Verdict:
     of_shocks, dependence = on_dependence(fit.tests)
     asked, untested = restriction_tests(fit)
     found = [fit.identification.read(dependence), *found, _restrictions(fit, asked, untested)]
-    found += [_lags(fit.form, lags), *on_reduced_form(fit.form)]
+    found += [_lags(fit.form, lags), *on_reduced_form(fit.form), *_gain(fit.form)]
     return Verdict(
         fit.tests.words, standings, gravest_first(found), [lags, *of_shocks, *asked.values()]
     )

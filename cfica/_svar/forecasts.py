@@ -16,14 +16,23 @@ from .._base.text import listing
 from .._base.types import Array
 from .._dates.calendars import future_dates
 from .._dates.rows import date_text, rows_between
-from .bands import BANDS, BandOptions, band_facts, parameter_draws, resampling_scheme
+from cfica._svar.bands import (
+    BANDS,
+    BandOptions,
+    band_facts,
+    future_scheme,
+    parameter_draws,
+    resampling_scheme,
+)
 from .limits import MOST_NUMBERS, check_finite_paths, check_limits
 from .outputs import band_text, chosen, flagged, marked, remark, span, tidy
 from .paths import warn_if_unidentified
 from .structure import Structure
 from .._var.bootstrap import shocks_of
+from .._var.dynamics import forcing_of
 from .._var.forecasts import future_rows, run_on, steer
 from .._var.future import condition_targets, extended_regressors
+from .._var.reduced_form import ReducedForm
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -148,6 +157,15 @@ def _any_root(eta: Array, *_: Any) -> Array:
     return np.linalg.cholesky(np.cov(eta.T))
 
 
+def _run_on(
+    form: ReducedForm, x: Array, A: Array, errors: Array, noise: Array | float = 0.0
+) -> Array:
+    """`run_on`, with C as the form's own estimator finds it once `noise` is taken from the data."""
+    values = forcing_of(form.sample.y, A)[form.kept] - noise
+    past = form.data.unexplained(values, form.weights) + noise
+    return run_on(form.sample.y, x, A, errors, form.spread(past))
+
+
 def simulated_paths(
     fit: Structure, x: Array, targets: Array, driving: list[int], options: BandOptions
 ) -> tuple[Array, int]:
@@ -159,13 +177,15 @@ def simulated_paths(
     count, rng = len(draws.A), np.random.default_rng(future)
     each = max(1, min(PATHS, MOST_NUMBERS // (4 * H * n)) // count)
 
-    scheme, eta = resampling_scheme(fit, options), form.eta - form.eta.mean(axis=0)
+    scheme, eta = future_scheme(fit, options), form.eta - form.eta.mean(axis=0)
+    past = resampling_scheme(fit, options)
     eta /= np.sqrt(form.freedom)
     paths = eta[future_rows(shocks_of(eta, fit.B), scheme, H, count * each, rng)]
     if len(paths) > 1:  # Some of the rows need not have mean zero, as all of them do.
         paths -= paths.mean(axis=0)
     for A, B, some in zip(draws.A, draws.B, paths.reshape(count, each, H, n), strict=True):
-        some[:] = run_on(form.sample.y, x, A, some, eta[scheme.choose(T, rng)])
+        noise = past.errors(form.eta, past.choose(T, rng)) / np.sqrt(form.freedom)
+        some[:] = _run_on(form, x, A, some, noise)
         if np.isfinite(targets).any():
             some[:] = steer(A, fit.labels.apply(B)[:, driving], some, targets)[0]
     return np.where(np.isnan(targets), paths, targets), count
@@ -225,7 +245,7 @@ def make_forecast(
     x = extended_regressors(form, exog, dates)
     targets = condition_targets(conditions, sample.variables, dates)
     with np.errstate(over="ignore", invalid="ignore"):
-        plain = run_on(sample.y, x, form.A, np.zeros_like(targets))
+        plain = _run_on(form, x, form.A, np.zeros_like(targets))
     check_finite_paths(plain, form.A)
     history = pd.DataFrame(sample.y, sample.dates, sample.variables, copy=True)
     forecast = Forecast(plain, dates, sample.variables, history)

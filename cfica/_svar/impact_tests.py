@@ -45,7 +45,7 @@ def conditions_for(
     """Zeros, instruments (one for each shock) and elasticities, as conditions on a rotation."""
     form = fit.form
     w = form.w
-    found = zero_conditions(zeros, data.P, form.A, form.eta, form.estimator.influence(w))
+    found = zero_conditions(zeros, data.P, form.A, form.errors.of_sum(w, fit.lags))
     for k, m in instruments.items():
         found += instrument_conditions(m, k, data.z, w)
     return found + elasticity_conditions(elasticities, data.P / form.scale[:, None], len(w))

@@ -14,13 +14,19 @@ from .._base.stored import Stored
 from .._identify.imposed import read_regimes, read_restrictions
 from .._inference.findings import warn_of
 from .._methods.method import TUNING
-from .._methods.table import DYNAMICS, METHODS, method_named
-from .estimation import restricted, telling_columns, unrestricted
+from .._methods.table import METHODS, method_named
+from cfica._svar.estimation import (
+    restricted,
+    score_methods,
+    telling_columns,
+    unrestricted,
+    with_dynamics,
+)
 from .findings import on_reduced_form
 from .results import SVARResults
 from .structure import Request
 from .._var.labels import NORMALIZATIONS
-from .._var.reduced_form import estimated, fit_reduced_form, model_inputs
+from .._var.reduced_form import fit_reduced_form, model_inputs
 from .._var.sample import check_sample
 
 # %% ../../nbs/svar/01_model.ipynb #a4bdb030
@@ -53,6 +59,13 @@ class SVAR(Stored):
     max_lags : int, optional
         The most lags that a criterion considers. The default is 12 (T / 100)^(1/4), or fewer
         in a short sample.
+    exclude : date, slice of dates, or list of them, optional
+        Dates to learn nothing from, as in `slice("2020-03", "2021-06")`, which includes both ends.
+        They have no shock, but still serve as lags. An impulse dummy in `exog` does the same.
+    missing : "raise" or "fill"
+        "fill" puts the VAR's own expectations in place of missing values and absent dates, inside
+        the sample and at its end, and treats those dates as excluded. The summary lists them. They
+        may be at most a fifth of the dates.
 
     Raises
     ------
@@ -61,8 +74,8 @@ class SVAR(Stored):
 
     Notes
     -----
-    The model is @eq-var. Its lag matrices are estimated here, by least squares, and `fit` then
-    estimates the impact matrix from the residuals.
+    The model is @eq-var. A criterion chooses the lags by least squares, and the rows must be enough
+    for least squares even if `fit` then shrinks the lags.
 
     Examples
     --------
@@ -74,6 +87,8 @@ class SVAR(Stored):
     (9, 2, 2)
     """
 
+    _is_fitted = False  # Whether the user brought a fitted VAR, whose lags "auto" keeps.
+
     def __init__(
         self,
         data: Any,
@@ -82,10 +97,16 @@ class SVAR(Stored):
         exog: Any = None,
         *,
         max_lags: int | None = None,
+        exclude: Any = None,
+        missing: str = "raise",
     ) -> None:
+        check_choice("missing", missing, ("raise", "fill"))
+        given = data
         data, lags, trend, exog = model_inputs(data, lags, trend, exog)
+        self._is_fitted = data is not given
         lags, trend = "aic" if lags is None else lags, "c" if trend is None else trend
-        self._form = fit_reduced_form(check_sample(data, exog), lags, trend, max_lags)
+        sample = check_sample(data, exog, exclude, fill=missing == "fill", events=lags == 0)
+        self._form = fit_reduced_form(sample, lags, trend, max_lags)
 
     def fit(
         self,
@@ -97,6 +118,7 @@ class SVAR(Stored):
         elasticities: Any = None,
         regimes: Any = None,
         dynamics: str = "auto",
+        shrinkage: Any = None,
         normalization: str = "unit_variance",
         cov_type: str = "iid",
         random_state: Any = 0,
@@ -129,8 +151,14 @@ class SVAR(Stored):
             the equation. An equation goes by its variable, or by its shock's name.
         regimes : date or list of dates, optional
             The first date of each known regime of volatility, after the first regime.
-        dynamics : "auto" or "ols"
-            How the lag matrices are estimated. Both give least squares.
+        dynamics : "auto", "ols" or "weighted"
+            How the lag matrices are estimated. "weighted" uses each shock's tails and volatility
+            (@eq-lag-equations). "auto" is least squares, unless a few dates in a row outweigh all
+            the others, as spring 2020 can: then it weights, and warns. Under "covariance" and the
+            paper's methods, and for a VAR fitted in statsmodels, it only warns.
+        shrinkage : None, "auto" or float
+            The tightness of the Minnesota prior @eq-minnesota on the lags: 0.2 is usual, and less
+            is tighter. "auto" lets the data choose it. Bands then include the prior's uncertainty.
         normalization : "unit_variance", "unit_norm" or "unit_effect"
             The size of a shock, as in @eq-normalisation: one standard deviation, a column of length
             one (the paper's), or an effect of one on its own variable.
@@ -163,7 +191,7 @@ class SVAR(Stored):
         Notes
         -----
         A restricted estimate maximises @eq-restricted-likelihood, with the lag matrices held at
-        least squares. Its shocks, and those of "volatility", have variance one with the textbooks'
+        their estimate. Its shocks, and those of "volatility", have variance one with the textbooks'
         divisor, T less the number of regressors in each equation. The other methods divide by T,
         and their standard errors include the bias that this leaves.
 
@@ -178,6 +206,8 @@ class SVAR(Stored):
         >>> model = SVAR(data, lags=1)
         >>> model.fit(regimes=250).method
         'volatility'
+        >>> model.fit(dynamics="weighted", shrinkage="auto").shrinkage < 0.2
+        True
         >>> float(model.fit(zeros=[("output", "rate shock")]).impact.iloc[0, 1])
         0.0
         >>> surprises = shocks[:, 1] + rng.normal(size=500)
@@ -188,16 +218,14 @@ class SVAR(Stored):
         0.5
         """
         _check_options(method, normalization, cov_type, tuning)
-        check_choice("dynamics", dynamics, ["auto", *DYNAMICS])
-        form = self._form
-        if dynamics not in ("auto", form.dynamics):
-            form = estimated(form.sample, form.trend, len(form.A), form.choice, dynamics)
+        adapts = not self._is_fitted and (method == "auto" or method in score_methods())
+        form = with_dynamics(self._form, dynamics, shrinkage, adapts)
         options = {"random_state": random_state, **tuning}
         request = Request(method, options, regimes=read_regimes(regimes, form))
         takers = ["auto", *(name for name in METHODS if "regimes" in method_named(name).options)]
         if request.regimes and method not in takers:
             raise ValueError(f"method={method!r} has no use for regimes. Use method='volatility'.")
-        warn_of(on_reduced_form(form))
+        warn_of(on_reduced_form(form, by_itself=dynamics == "auto"))
         first = unrestricted(form, request)
         columns = form.eta if instruments is None else telling_columns(first)
         imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments, elasticities)

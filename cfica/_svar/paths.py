@@ -19,11 +19,14 @@ from .._var.dynamics import baseline, contributions, forcing_of
 def history(fit: Structure) -> HistoricalDecomposition:
     """See `SVARResults.historical_decomposition`."""
     form = fit.form
-    start, forcing = form.sample.y[: fit.lags], forcing_of(form.sample.y, form.A) - form.eta
+    start, forcing = (
+        form.sample.y[: fit.lags],
+        forcing_of(form.sample.y, form.A) - form.spread(form.eta),
+    )
     initial, fixed = baseline(form.A, start, forcing).transpose(2, 0, 1)
-    parts = contributions(form.A, fit.impact(fit.B), fit.shocks)
+    parts = contributions(form.A, fit.impact(fit.B), form.spread(fit.shocks))
     names = fit.variables, fit.labels.names
-    return HistoricalDecomposition(parts, initial, fixed, form.dates, *names, fit.unidentified)
+    return HistoricalDecomposition(parts, initial, fixed, form.all_dates, *names, fit.unidentified)
 
 
 def warn_if_unidentified(fit: Structure, columns: list[int], output: str) -> tuple[Any, ...]:
@@ -40,8 +43,8 @@ def warn_if_unidentified(fit: Structure, columns: list[int], output: str) -> tup
 
 def without_shocks(fit: Structure, off: Any, start: Any, end: Any) -> Counterfactual:
     """See `SVARResults.counterfactual`."""
-    form, shocks = fit.form, fit.shocks
-    rows = rows_between(form.dates, start, end)
+    form, shocks = fit.form, fit.form.spread(fit.shocks)
+    rows = rows_between(form.all_dates, start, end)
     columns = positions(off, fit.labels.names, "shock")
     removed = np.zeros_like(shocks)
     removed[rows, columns] = shocks[rows, columns]
@@ -49,4 +52,4 @@ def without_shocks(fit: Structure, off: Any, start: Any, end: Any) -> Counterfac
     path = actual - contributions(form.A, fit.impact(fit.B), removed).sum(axis=-1)
     unknown = warn_if_unidentified(fit, columns, "counterfactual")
     names = fit.variables, fit.labels.names[columns], unknown
-    return Counterfactual(path, actual, form.dates, *names)
+    return Counterfactual(path, actual, form.all_dates, *names)

@@ -77,6 +77,12 @@ class SVARResults(Stored):
         return self._fit.form.dynamics
 
     @property
+    def shrinkage(self) -> float | None:
+        """The tightness of the prior on the lags, as given or as "auto" chose it. None if none."""
+        prior = self._fit.form.prior
+        return None if prior is None else prior.tightness
+
+    @property
     def lags(self) -> int:
         """The number of lags."""
         return self._fit.lags
@@ -98,9 +104,9 @@ class SVARResults(Stored):
 
     @property
     def residuals(self) -> pd.DataFrame:
-        """The VAR's residuals, dates x variables."""
+        """The VAR's residuals, dates x variables. They are zero at a date that has no shock."""
         form = self._fit.form
-        return pd.DataFrame(form.eta, form.dates, form.sample.variables, copy=True)
+        return pd.DataFrame(form.spread(form.eta), form.all_dates, form.sample.variables)
 
     @property
     def impact(self) -> pd.DataFrame:
@@ -124,19 +130,23 @@ class SVARResults(Stored):
     @property
     def shocks(self) -> pd.DataFrame:
         """The shocks, dates x shocks, such that `residuals == shocks @ impact.T`."""
-        return self._fit.by_shock(self._fit.shocks, self._fit.form.dates)
+        fit = self._fit
+        return fit.by_shock(fit.form.spread(fit.shocks), fit.form.all_dates)
 
     @property
     def volatility(self) -> pd.DataFrame:
         """Each shock's volatility, dates x shocks, scaled to a mean square of one.
 
         Under `method="volatility"` it is what the estimate was weighted by. Otherwise it is
-        estimated from `shocks` in the same way. It is one throughout if no change is found.
+        estimated from `shocks` in the same way. It is one throughout if no change is found, and
+        runs straight across dates that have no shock.
         """
         fit, solution = self._fit, self._fit.identification.solution
         if fit.identification.weighted:
-            return fit.by_shock(solution.volatility[:, fit.labels.order], fit.form.dates)
-        return fit.by_shock(estimate_scales(fit.shocks, solution.regimes), fit.form.dates)
+            s = solution.volatility[:, fit.labels.order]
+        else:
+            s = estimate_scales(fit.shocks, solution.regimes)
+        return fit.by_shock(fit.form.bridged(s), fit.form.all_dates)
 
     @property
     def first_stage(self) -> pd.DataFrame:
@@ -988,7 +998,7 @@ class SVARResults(Stored):
         from cfica._estimator.plots import draw_volatility
         from cfica._svar.plots import _dated_panels
 
-        figure, axes, time = _dated_panels(self._fit.form.dates, list(self._fit.labels.names))
+        figure, axes, time = _dated_panels(self._fit.form.all_dates, list(self._fit.labels.names))
         e, sigma = self.shocks.to_numpy(), self.volatility.to_numpy()
         draw_volatility(axes, time, e, sigma, used=self._fit.identification.weighted)
         return figure

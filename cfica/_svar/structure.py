@@ -35,7 +35,10 @@ class Request:
 
     def regime_starts(self, form: ReducedForm) -> IntArray:
         """The residuals' rows at which a known regime starts, other than the first."""
-        return np.flatnonzero(form.dates[1:].isin(self.regimes)) + 1
+        starts = np.unique(
+            np.searchsorted(form.kept, np.flatnonzero(form.all_dates.isin(self.regimes)))
+        )
+        return starts[(starts > 0) & (starts < len(form.kept))]
 
 # %% ../../nbs/svar/structure.ipynb #acd7fec7
 @dataclass(frozen=True, repr=False, eq=False)

@@ -10,7 +10,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .._base.types import Array
 from .._dates.rows import date_text
@@ -21,22 +20,21 @@ from .._var.reduced_form import ReducedForm
 # %% ../../nbs/svar/03_variants.ipynb #f47bdbd7
 def half_of(form: ReducedForm, second: bool) -> ReducedForm:
     """The VAR fitted to the first or to the second half of the residuals' dates."""
-    sample, p, middle = form.sample, len(form.A), len(form.eta) // 2
+    sample, p, middle = form.sample, len(form.A), int(form.kept[len(form.eta) // 2])
     rows = slice(middle, None) if second else slice(p + middle)
     used = sample.exog[rows][p:]
     kept = used.any(axis=0) if form.trend == "n" else np.ptp(used, axis=0) > 0
-    part = replace(sample, y=sample.y[rows], dates=sample.dates[rows])
-    part = replace(part, exog=sample.exog[rows][:, kept], exog_names=sample.exog_names[kept])
+    part = replace(
+        sample.take(rows), exog=sample.exog[rows][:, kept], exog_names=sample.exog_names[kept]
+    )
     return form.refitted(part)
 
 
 def without_dates(form: ReducedForm, rows: Sequence[int]) -> ReducedForm:
-    """The VAR with a dummy for each of these `rows` of the residuals."""
-    sample, p = form.sample, len(form.A)
-    dummies = np.arange(len(sample.y))[:, None] == np.add(rows, p)
-    names = pd.Index([*sample.exog_names, *(date_text(form.dates, t) for t in rows)])
-    longer = replace(sample, exog=np.hstack([sample.exog, dummies]), exog_names=names)
-    return form.refitted(longer)
+    """The VAR with these `rows` of the residuals excluded as well."""
+    excluded = form.sample.excluded.copy()
+    excluded[len(form.A) + form.kept[list(rows)]] = True
+    return form.refitted(replace(form.sample, excluded=excluded))
 
 # %% ../../nbs/svar/03_variants.ipynb #2a75e7a7
 class Variant(NamedTuple):
@@ -75,7 +73,7 @@ def variants(fit: Structure, lags: Sequence[int], methods: Sequence[str]) -> Ite
         yield Variant(f"{name} half", "sample", partial(half_of, form, first > 0), note=dates)
     size = np.linalg.norm(shocks_of(form.eta, fit.B), axis=1)  # The same for any rotation.
     rows = sorted(map(int, np.argsort(-size)[: max(3, T // 100)]))
-    dates = f"Dummies for {', '.join(date_text(form.dates, t) for t in rows[:12])}"
+    dates = f"It excludes {', '.join(date_text(form.dates, t) for t in rows[:12])}"
     dates += f" and {len(rows) - 12} more dates." if len(rows) > 12 else "."
     name = f"without the {len(rows)} largest shocks"
     yield Variant(name, "outliers", partial(without_dates, form, rows), note=dates)

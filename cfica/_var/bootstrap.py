@@ -105,7 +105,7 @@ def remove_bias(bias: Array, A: Array) -> Array:
 
 # %% ../../nbs/var/03_bootstrap.ipynb #9deb5fbe
 def plausible_sizes(eta: Array, rows: IntArray, left: Array, B: Array, scheme: SingleRows) -> Array:
-    """@eq-rescaled-impact for the shocks of `B`, in the draw from `rows` whose residuals are `left`."""
+    """@eq-rescaled-impact for the shocks of `B`, in a draw whose residuals are `left`."""
     data, errors, residuals = (
         shocks_of(v, B).std(axis=0) for v in (eta, scheme.errors(eta, rows), left)
     )
@@ -113,7 +113,7 @@ def plausible_sizes(eta: Array, rows: IntArray, left: Array, B: Array, scheme: S
 
 # %% ../../nbs/var/03_bootstrap.ipynb #f5fddf5b
 def as_if_fitted(resampled: Array, errors: Array, left: Array) -> Array:
-    """The rows `resampled` after @eq-draw-residuals, for a draw whose `errors` left these residuals."""
+    """The rows `resampled` after @eq-draw-residuals, if a draw's `errors` have `left` these."""
     R = np.asarray(np.linalg.qr(errors - errors.mean(axis=0), mode="r"))
     rows, whitened = (np.linalg.solve(R.T, (v - v.mean(axis=0)).T) for v in (resampled, left))
     axes, roots, _ = np.linalg.svd(whitened, full_matrices=False)

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .specification import deterministic
 
 from .._base.checks import positions
 from .._base.frames import as_pandas, with_distinct_names
@@ -20,6 +19,7 @@ from .._dates.matching import align, as_frame, is_numbered
 from .._dates.rows import date_text
 from .reduced_form import ReducedForm
 from .sample import Sample
+from .specification import deterministic
 
 MOST_CONDITIONS = 500  # Each draw solves a system of this size: ten years of four monthly series.
 

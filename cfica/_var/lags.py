@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from .prior import Prior, Shrinkage, minnesota, penalty, tightened
-from .regression import Regression, Weights
 
 from .._base.types import Array
 from .dynamics import least_squares
+from .prior import Prior, Shrinkage, minnesota, penalty, tightened
+from .regression import Regression, Weights
 
 
 class Lags(NamedTuple):

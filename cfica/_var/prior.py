@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from .regression import Regression
 from scipy.linalg import solve_triangular
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
 from .._base.types import Array
+from .regression import Regression
 
 Shrinkage = float | Literal["auto"] | None
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """The `mean` of the lags' coefficients (p n, n), and each row's `spread` at a tightness of 1."""
+    """The `mean` of the lags' coefficients (p n, n), and each row's `spread` at tightness 1."""
 
     mean: Array
     spread: Array

@@ -10,13 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from cfica._var.specification import (
-    TRENDS,
-    check_collinearity,
-    check_rows,
-    choose_lags,
-    regression_of,
-)
 
 from .._base.checks import check_choice, check_count
 from .._base.text import listing
@@ -30,6 +23,13 @@ from .lags import LagEstimator, Lags, whitener
 from .prior import Prior, Shrinkage
 from .regression import Regression, Weights
 from .sample import Sample
+from cfica._var.specification import (
+    TRENDS,
+    check_collinearity,
+    check_rows,
+    choose_lags,
+    regression_of,
+)
 from .weighted import dominant_episode
 
 
@@ -163,9 +163,8 @@ def estimated(
     for _ in range(MOST_FILLS):
         data, columns = regression_of(sample, trend, lags)
         fit = lag_estimator_named(dynamics)(data, shrinkage)
-        form = ReducedForm(
-            sample, trend, choice, data.x, data.kept, columns, *fit, dynamics, shrinkage
-        )
+        model = sample, trend, choice, data.x, data.kept, columns
+        form = ReducedForm(*model, fit.A, fit.eta, fit.weights, fit.prior, dynamics, shrinkage)
         y = _refilled(form) if sample.filled.any() else sample.y
         if (np.abs(y - sample.y) <= SETTLED * form.scale).all():
             break

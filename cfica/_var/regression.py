@@ -83,7 +83,7 @@ class Regression:
         return beta[self.x.shape[1] :].reshape(-1, n, n).transpose(0, 2, 1)
 
     def fixed_coefficients(self, values: Array, weights: Weights | None = None) -> Array:
-        """The regression of `values` on `x`, with each shock over its volatility if that is given."""
+        """The regression of `values` on `x`, with each shock over any volatility that it has."""
         x = self.x[self.kept]
         if weights is None:
             return coefficients_on(x, values)

@@ -46,7 +46,7 @@ def _independent(x: Array) -> tuple[IntArray, Array]:
 
 
 def regression_of(sample: Sample, trend: str, lags: int) -> tuple[Regression, IntArray]:
-    """The regression over the dates with a shock, and the columns of `deterministic` that it needs."""
+    """The regression over the dates with a shock, and its columns of `deterministic`."""
     x, kept = deterministic(sample, trend)[lags:], np.flatnonzero(~sample.left_out[lags:])
     kept = kept[np.sum(_independent(x[kept])[1] ** 2, axis=1) < 1 - EXACT]
     columns = np.arange(x.shape[1]) if len(kept) == len(x) else _independent(x[kept])[0]
@@ -99,7 +99,7 @@ def _check_columns(w: Array, names: list[str], fixed: int, lags: int) -> None:
 
 
 def check_collinearity(sample: Sample, trend: str, lags: int) -> None:
-    """Refuse fixed regressors that repeat each other, and then any others on the dates that count."""
+    """Refuse fixed regressors that repeat each other, and any others on the dates that count."""
     x, names = deterministic(sample, trend)[lags:], regressor_names(sample, trend, lags)
     _check_columns(x, names, x.shape[1], lags)
     data, columns = regression_of(sample, trend, lags)

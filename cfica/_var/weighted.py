@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['DEGREES', 'STEPS', 'START_DEGREES', 'ROUNDS', 'WITHIN', 'student_laws', 'by_shocks', 'leverage', 'Start',
-           'robust_start', 'fitted_weights', 'Weighted', 'dominant_episode', 'narrowing']
+           'robust_start', 'fitted_weights', 'can_weight', 'Weighted', 'dominant_episode', 'narrowing']
 
 # %% ../../nbs/var/06_weighted.ipynb #dbdf8d73
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from scipy.linalg import cho_factor, cho_solve, solve_triangular
 from scipy.special import gammaln
 
 from .._base.types import Array, IntArray
+from .._methods.pairwise import Volatility
 from .._pairwise.tails import HUGE
 from .bootstrap import shocks_of
 from .lag_errors import lag_errors, shock_regressors
@@ -110,19 +111,29 @@ def fitted_weights(left_out: Array, shares: Array) -> Weights:
     return Weights(unmixing / (sizes * np.sqrt(1 - shares.mean()))[:, None], s, degrees)
 
 
+def can_weight(data: Regression) -> bool:
+    """Whether the variables are few enough to scan every pair of shocks."""
+    return data.y.shape[1] <= Volatility.most_sources
+
+
 class Weighted(LagEstimator):
     """Fit the weights to the residuals, and the lags under the weights, in turn."""
 
     def __call__(self, data: Regression, shrinkage: Shrinkage = None) -> Lags:
         if not data.lags:
             return OLS(data)
+        if not can_weight(data):
+            raise ValueError(
+                f"dynamics='weighted' serves at most {Volatility.most_sources} variables, and "
+                f"there are {data.y.shape[1]}. Drop some, or use dynamics='ols'."
+            )
         start, Q = robust_start(data), data.basis[0]
         loose = minnesota(data, start.eta)
         prior = tightened(data, loose, shrinkage, start.unmixing, start.weights)
         gamma, H = by_dates(data, start.weights, prior)
         shares = leverage(Q * np.sqrt(start.weights), np.linalg.cholesky(H))[:, None]
-        eta = data.target - Q @ gamma
-        left_out = eta / (1 - shares)
+        eta: Array = data.target - Q @ gamma
+        left_out: Array = eta / (1 - shares)
         for _ in range(ROUNDS):
             weights = fitted_weights(left_out, shares)
             counts = weights.of(weights.standardised(eta)) / weights.volatility**2
