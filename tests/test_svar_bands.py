@@ -128,7 +128,7 @@ def test_cumulated_bands_are_made_from_cumulated_draws(fit):
 
 
 def test_the_bias_correction_raises_a_persistent_response():
-    fit = SVAR(simulate("root 0.95", 120, np.random.default_rng(0)), 1).fit()
+    fit = SVAR(simulate("root 0.95", 120, np.random.default_rng(0))[0], 1).fit()
     plain, corrected = (fit.irf(12, draws=99, bias_correction=flag) for flag in (False, True))
     assert (corrected.lower + corrected.upper)[12, 0, 0] > 1.1 * (plain.lower + plain.upper)[
         12, 0, 0
@@ -170,8 +170,8 @@ def volatile(name, seed=0):
     [
         ("none", {}, "residual bootstrap,"),
         ("no memory", {}, "residual bootstrap,"),
-        ("own GARCH", {}, "block bootstrap,"),
-        ("one break", {}, "residual bootstrap within regimes"),
+        ("own GARCH", {}, "residual bootstrap at the sample's volatility,"),
+        ("one break", {}, "residual bootstrap at the sample's volatility,"),
         ("none", {"bootstrap": "block"}, "block bootstrap,"),
         ("own GARCH", {"bootstrap": "block", "block_length": 1}, "residual bootstrap,"),
     ],
@@ -183,12 +183,12 @@ def test_the_data_choose_the_scheme_unless_the_user_does(volatility, options, sc
 
 
 @pytest.mark.parametrize("method", ["pairwise", "volatility"])
-def test_clustered_volatility_widens_the_band_for_a_shocks_size(method):
-    fit = SVAR(volatile("own SV"), 4).fit(method)
-    kept, lost = (
-        fit.irf(0, draws=39, **how) for how in ({}, {"bootstrap": "block", "block_length": 1})
-    )
-    assert np.trace((kept.upper - kept.lower)[0]) > 1.5 * np.trace((lost.upper - lost.lower)[0])
+def test_the_band_for_a_shocks_size_is_about_this_samples_typical_size(method):
+    sample = draw(Design("own SV", "normal", "VAR(4)"), np.random.default_rng(0))
+    fit = SVAR(sample.y, 4).fit(method, zeros=sample.B == 0)
+    irf, squares = fit.irf(0, draws=99), sample.sigma[:, 0] ** 2
+    exact = 2 * 1.645 * np.sqrt(np.sum(squares**2) / 2) / squares.sum()
+    assert np.log(irf.upper[0, 0, 0] / irf.lower[0, 0, 0]) == pytest.approx(exact, rel=0.35)
 
 
 @given(st.lists(st.integers(0, 3), min_size=1, max_size=40), st.integers(1, 50))

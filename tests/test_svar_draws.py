@@ -39,7 +39,7 @@ def test_another_level_is_what_a_new_run_gives(fit, output, bands):
 
 def test_the_percentile_band_is_of_the_draws_as_estimated(fit, irf):
     draws, plain = (
-        parameter_draws(fit._fit, BandOptions(99)),
+        parameter_draws(fit._fit, BandOptions(99, bootstrap="block", block_length=1)),
         fit.irf(8, draws=99, bands="percentile"),
     )
     assert_allclose(plain.samples, responses(draws.plain_A, fit._fit.impact(draws.plain_B), 8))

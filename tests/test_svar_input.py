@@ -39,7 +39,7 @@ def with_value(frame, row, column, value):
 def test_gaps_duplicates_and_disorder_are_found_in_any_calendar(index, date):
     data, rows = DATA.set_axis(pd.Index(list(index))), list(range(300))
     SVAR(data, 1)
-    with pytest.raises(ValueError, match=f"gap.*{date}.*add the missing"):
+    with pytest.raises(ValueError, match=f"gap.*{date}.*missing='fill'"):
         SVAR(data.iloc[rows[:50] + rows[51:]], 1)
     with pytest.raises(ValueError, match=f"{date}.*duplicate"):
         SVAR(data.iloc[rows[:51] + rows[50:]], 1)
@@ -69,7 +69,7 @@ def test_missing_ends_are_trimmed_and_the_summary_says_so():
 SEASONS = pd.get_dummies(pd.Series(DATA.index.quarter, DATA.index), prefix="Q")
 SUMMED = DATA.assign(total=DATA.output + DATA.prices)
 REFUSED = [
-    (with_value(DATA, 50, "rate", np.nan), {}, "'rate' has a missing value at 1994-03-01.*Fill"),
+    (with_value(DATA, 50, "rate", np.nan), {}, "'rate' has a missing value at 1994-03-01.*='fill'"),
     (with_value(DATA, 50, "rate", np.inf), {}, "'rate' has an infinite value.*1994-03-01"),
     (with_value(DATA, 50, "rate", "n.a."), {}, "'rate' is not numeric.*1994-03-01"),
     (DATA.reset_index(), {}, "'index' is not numeric.*Make it the index"),

@@ -192,13 +192,15 @@ def test_the_bootstrap_confirms_the_formula(name):
     assert 0.7 < np.median(ratio) < 1.4
 
 
-def test_a_break_leaves_the_sizes_precise_and_an_episode_leaves_them_positive():
+def test_a_break_or_an_episode_is_a_fact_about_the_sample_and_not_luck():
     rng = np.random.default_rng(0)
     broken = draw(Design("one break", "normal"), rng).epsilon
     assert np.diag(size_covariance(broken)).max() < 0.05**2
     episode = rng.normal(size=(500, 2)) * np.where(abs(np.arange(500) - 100) < 40, 5, 1)[:, None]
     errors = np.sqrt(np.diag(size_covariance(episode)))
-    np.testing.assert_allclose(1 + 1.96 * errors, np.exp(1.96 * 0.2), rtol=1e-4)
+    weights = np.where(abs(np.arange(500) - 100) < 40, 25, 1)
+    exact = np.sqrt(np.sum(weights**2) / 2) / weights.sum()
+    np.testing.assert_allclose(errors, exact, rtol=0.3)
 
 
 def test_the_levels_hold_in_a_small_study():

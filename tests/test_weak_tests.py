@@ -56,7 +56,7 @@ def test_units_and_the_order_of_the_columns_do_not_matter(fit):
 @pytest.mark.parametrize("volatility", ["none", "shared SV"])
 def test_gaussian_shocks_seldom_reject_a_true_order(volatility):
     cell = Cell("Gaussian", volatility, 150)
-    fits = [SVAR(simulate(cell, 7, index), 4).fit("pairwise") for index in range(25)]
+    fits = [SVAR(simulate(cell, 7, index)[0], 4).fit("pairwise") for index in range(25)]
     pvalues = np.array([fit.recursive_test().pvalue for fit in fits])
     assert (pvalues < 0.05).sum() <= 4 and 0.3 < pvalues.mean() < 0.7
 
@@ -65,7 +65,7 @@ def test_gaussian_shocks_seldom_reject_a_true_order(volatility):
     "cell", [Cell("Gaussian", "own SV", 500, 30), Cell("heavy", "none", 500, 45)]
 )
 def test_volatility_gives_power_and_a_halfway_turn_is_no_refuge(cell):
-    assert SVAR(simulate(cell, 7, 0), 4).fit("pairwise").recursive_test().pvalue < 0.01
+    assert SVAR(simulate(cell, 7, 0)[0], 4).fit("pairwise").recursive_test().pvalue < 0.01
 
 
 @pytest.mark.parametrize("method", ["pairwise", "covariance"])
@@ -135,5 +135,5 @@ def test_long_run_zeros_need_a_long_run():
 
 
 def test_a_multivariate_t_does_not_pass_for_independent_shocks():
-    samples = (simulate(Cell("Gaussian", "no memory", 150), 3, index) for index in range(40))
+    samples = (simulate(Cell("Gaussian", "no memory", 150), 3, index)[0] for index in range(40))
     assert sum(SVAR(y, 4).fit().recursive_test().pvalue < 0.05 for y in samples) <= 7

@@ -271,9 +271,17 @@ def since_0_2() -> Cases:
     }
 
 
+def with_gaps() -> Any:
+    data = economy()
+    data.iloc[40, 0] = np.nan
+    return cfica.SVAR(data, 1, exclude=data.index[[20, 21]], missing="fill").fit(shrinkage=0.2)
+
+
 def since_0_3() -> Cases:
     return {
         "svar_elasticities": svar("pairwise", elasticities={("rate", "output"): 0.5}),
+        "svar_weighted": svar(dynamics="weighted", shrinkage="auto"),
+        "svar_gaps": with_gaps,
     }
 
 

@@ -60,7 +60,9 @@ def check_spacing(index: pd.Index) -> None:
         return
     t = int(rows[0])
     fault = f"have a gap between {dates[t]} and {dates[t + 1]}".replace(" 00:00:00", "")
-    remedy = "let it fill in a few, with missing='fill', or use the sample on one side of the gap"
+    remedy = (
+        "fill them in, as missing='fill' does for a few, or use the sample on one side of the gap"
+    )
     if dates[t] == dates[t + 1]:
         fault = f"put two rows in {dates[t]}, so that {date_text(index, t + 1)} is a duplicate"
         remedy = "keep one row for each period"

@@ -21,6 +21,7 @@ from cfica._inference.intervals import (
     widen,
 )
 from .._volatility.assessment import VolatilityAssessment
+from .._volatility.scales import estimate_scales, with_bursts
 
 # %% ../../nbs/inference/02_long_run.ipynb #9f8407cb
 MOST_PERSISTENT = 0.97  # Andrews's bound on rho, since @eq-hac-bandwidth has a pole at 1.
@@ -130,11 +131,18 @@ def _multiplicative(V: Array) -> Array:
     return V * np.outer(factor, factor)
 
 
+def _squares(e: Array) -> Array:
+    return (e - e.mean(axis=0)) ** 2 / e.var(axis=0)
+
+
 def size_covariance(e: Array, lags: float | None = 0, regimes: IntArray | None = None) -> Array:
     """The covariance of the diagonal of D, when the sources `e` (T x n) get unit variance."""
-    found = VolatilityAssessment(e, regimes)
-    T, d = len(e), (1 - (e - e.mean(axis=0)) ** 2 / e.var(axis=0)) / 2
-    d = np.vstack([run - run.mean(axis=0) for run in np.split(d, found.starts)])
+    found, squares, T = VolatilityAssessment(e, regimes), _squares(e), len(e)
+    if found.changes and lags == 0:
+        own = _squares(with_bursts(e, estimate_scales(e, regimes))[1])
+        d = (1 - own) / 2 * np.linalg.norm(squares, axis=0) / np.linalg.norm(own, axis=0)
+    else:
+        d = np.vstack([(run.mean(axis=0) - run) / 2 for run in np.split(squares, found.starts)])
     factor = np.sqrt(1 + np.var(d**2, axis=0) / np.maximum(np.mean(d**2, axis=0) ** 2, 1e-100) / T)
     return _multiplicative(covariance_of_sum(d * factor, lags) / T**2)
 

@@ -72,18 +72,22 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 # %% ../../nbs/studies/band_study.ipynb #3e54c3d2
-def simulate(design: str, T: int, rng: np.random.Generator) -> Array:
-    """A sample of a small design, with T residuals. The shocks are t(5) and chi-square(4)."""
+def simulate(design: str, T: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """A sample of a small design with T residuals, and its impact matrix.
+
+    The shocks are t(5) and chi-square(4), and have the sample's typical size.
+    """
     A = LAGS[design]
     rows = BURN_IN + len(A) + T
     heavy, skewed = rng.standard_t(5, rows) / (5 / 3) ** 0.5, (rng.chisquare(4, rows) - 4) / 8**0.5
-    shocks, variance = np.column_stack([heavy, skewed]), np.ones(2)
+    shocks, variance = np.column_stack([heavy, skewed]), np.ones((rows + 1, 2))
     if design == "GARCH":
-        for shock in shocks:
-            shock *= np.sqrt(variance)
-            variance = 0.1 + 0.1 * shock**2 + 0.8 * variance
+        for t, shock in enumerate(shocks):
+            shock *= np.sqrt(variance[t])
+            variance[t + 1] = 0.1 + 0.1 * shock**2 + 0.8 * variance[t]
     fixed = 1 + (design == "trend") * np.outer(np.arange(rows), [0.02, -0.01])
-    return propagate(A, np.zeros((len(A), 2)), fixed + shocks @ THETA.T)[-(len(A) + T) :]
+    y = propagate(A, np.zeros((len(A), 2)), fixed + shocks @ THETA.T)[-(len(A) + T) :]
+    return y, THETA * np.sqrt(variance[-T - 1 : -1].mean(axis=0))
 
 
 class Economy(NamedTuple):
@@ -98,12 +102,13 @@ class Economy(NamedTuple):
 
 def economy(design: str, T: int, rng: np.random.Generator) -> Economy:
     if design in LAGS:
-        return Economy(simulate(design, T, rng), None, None, LAGS[design], THETA)
+        y, B = simulate(design, T, rng)
+        return Economy(y, None, None, LAGS[design], B)
     sample, instruments = draw(SHARED[design]._replace(T=T), rng), None
     if design == "instrument":  # The first shock plus as much noise, from a third of the way on.
         m = np.pad(sample.epsilon[:, 0] + rng.normal(size=T), (len(sample.A), 0))
         instruments = {"first": np.where(np.arange(len(m)) < len(m) // 3, np.nan, m)}
-    return Economy(sample.y, sample.exog, instruments, sample.A, sample.B)
+    return Economy(sample.y, sample.exog, instruments, sample.A, sample.impact)
 
 # %% ../../nbs/studies/band_study.ipynb #48c4f6dd
 def fit_sample(cell: Cell, data: Economy) -> SVARResults:

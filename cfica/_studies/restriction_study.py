@@ -62,13 +62,14 @@ def true_impact(scheme: str) -> Array:
     return DENSE * ~((scheme == "one zero") & (np.arange(9).reshape(3, 3) == 2))
 
 
-def simulate(cell: Cell, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The data, and the shocks on the residuals' dates."""
+def simulate(cell: Cell, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """The data, the shocks on the residuals' dates, and the shocks' typical sizes."""
     volatility, laws = SHOCKS[cell.shocks]
     x = np.column_stack([law(rng, BURN_IN + cell.T) for law in laws])
-    epsilon = PROCESSES[volatility](x, rng) * x
+    sigma = PROCESSES[volatility](x, rng)
+    epsilon = sigma * x
     y = propagate(LAGS, np.zeros((2, 3)), epsilon @ true_impact(cell.scheme).T)
-    return y[-cell.T - 2 :], epsilon[-cell.T :]
+    return y[-cell.T - 2 :], epsilon[-cell.T :], np.sqrt(np.mean(sigma[-cell.T :] ** 2, axis=0))
 
 
 def proxy(signal: Array, kind: str, rng: np.random.Generator) -> Array:
@@ -102,7 +103,7 @@ def restricted_trial(task: tuple[Cell, int, int]) -> dict[str, float]:
     cell, seed, index = task
     design = list(SHOCKS).index(cell.shocks), SCHEMES.index(cell.scheme), cell.T
     rng = np.random.default_rng([seed, *design, index])
-    (y, epsilon), truth = simulate(cell, rng), true_impact(cell.scheme)
+    (y, epsilon, sizes), truth = simulate(cell, rng), true_impact(cell.scheme)
     m, model = proxy(epsilon[:, POLICY], "dense", rng), SVAR(y, 2)
     request: Any = {
         "recursive": {"zeros": "lower triangular"},
@@ -127,7 +128,7 @@ def restricted_trial(task: tuple[Cell, int, int]) -> dict[str, float]:
     }
     misses = {name: (B - truth * epsilon.std(axis=0))[:, columns] for name, B in signed.items()}
     counted = errors[:, columns] > 0
-    inside = np.abs(signed["restricted"] - truth)[:, columns] < 1.96 * errors[:, columns]
+    inside = np.abs(signed["restricted"] - truth * sizes)[:, columns] < 1.96 * errors[:, columns]
     return {name: float(np.sum(miss**2)) for name, miss in misses.items()} | {
         "coverage": inside[counted].mean() if counted.any() else np.nan,
         "rejected": float(spare.pvalue < 0.05) if spare else np.nan,
@@ -152,7 +153,7 @@ def instrument_trial(task: tuple[Cell, int, int]) -> dict[str, float]:
     """Whether the 5% test rejects each series."""
     cell, seed, index = task
     rng = np.random.default_rng([seed, list(SHOCKS).index(cell.shocks), cell.T, index])
-    (y, epsilon), verdicts = simulate(cell, rng), {}
+    (y, epsilon, _), verdicts = simulate(cell, rng), {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fit = SVAR(y, 2).fit()

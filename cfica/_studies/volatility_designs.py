@@ -193,6 +193,11 @@ class Draw(NamedTuple):
     sigma: Array
     epsilon: Array
 
+    @property
+    def impact(self) -> Array:
+        """`B` for shocks of this sample's typical size: @eq-typical-size."""
+        return self.B * np.sqrt(np.mean(self.sigma**2, axis=0))
+
 
 def draw(design: Design, rng: np.random.Generator) -> Draw:
     """One sample of a design."""

@@ -74,7 +74,7 @@ def _inference(solution: Solution, sample: Draw) -> dict[str, Any]:
 
 def _as_svar(sample: Draw, method: str) -> dict[str, Any]:
     """The same for the impact matrix of a VAR, and its test of the true recursive order."""
-    fit, B = SVAR(sample.y, len(sample.A), exog=sample.exog).fit(method), sample.B
+    fit, B = SVAR(sample.y, len(sample.A), exog=sample.exog).fit(method), sample.impact
     order, signs = match_columns(np.linalg.solve(B, fit.impact), np.eye(len(B)))
     z = (fit.impact.to_numpy()[:, order] * signs - B) / fit.impact_se.to_numpy()[:, order]
     found = {"impact": np.abs(z.ravel()) < 1.96, "diagonal_z": z.diagonal().mean()}

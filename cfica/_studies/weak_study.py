@@ -77,13 +77,14 @@ def system(cell: Cell) -> tuple[Array, Array]:
     return A, B @ turn(angles, cell.n)
 
 
-def simulate(cell: Cell, seed: int, index: int) -> Array:
-    """One sample. Each cell has random numbers of its own."""
+def simulate(cell: Cell, seed: int, index: int) -> tuple[Array, Array]:
+    """One sample, and its shocks' typical sizes. Each cell has random numbers of its own."""
     rng = np.random.default_rng([seed, zlib.crc32(repr(tuple(cell)).encode()), index])
     (A, B), laws = system(cell), SHOCKS[cell.shocks]
     x = np.column_stack([laws[j % len(laws)](rng, BURN_IN + cell.T) for j in range(cell.n)])
-    forcing = (PROCESSES[cell.volatility](x, rng) * x) @ B.T
-    return propagate(A, np.zeros((4, cell.n)), forcing)[-4 - cell.T :]
+    sigma = PROCESSES[cell.volatility](x, rng)
+    y = propagate(A, np.zeros((4, cell.n)), sigma * x @ B.T)[-4 - cell.T :]
+    return y, np.sqrt(np.mean(sigma[-cell.T :] ** 2, axis=0))
 
 
 def fit_sample(cell: Cell, y: Array) -> SVARResults:
@@ -94,7 +95,7 @@ def fit_sample(cell: Cell, y: Array) -> SVARResults:
     return fit.relabel(order=order, flip=order[signs < 0])
 
 # %% ../../nbs/studies/weak_study.ipynb #23984e67
-def rejections(cell: Cell, fit: SVARResults) -> dict[str, float]:
+def rejections(cell: Cell, fit: SVARResults, sizes: Array) -> dict[str, float]:
     """Whether each 5% test rejects."""
     tests = {"recursive": fit.recursive_test(), "zero": fit.wald_test(zeros=[(0, 1)])}
     if cell.angle == 0:
@@ -107,16 +108,16 @@ def _coverage(name: str, band: Any, truth: Array) -> dict[str, float]:
     return {name: 100 * inside.mean(), f"{name} on impact": 100 * inside[0].mean()}
 
 
-def coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
+def coverage(cell: Cell, fit: SVARResults, sizes: Array) -> dict[str, float]:
     """The share of the true responses that the robust 90% band covers."""
     robust = robust_responses(fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False))
-    return _coverage("robust", robust, responses(*system(cell), HORIZON))
+    return _coverage("robust", robust, responses(*system(cell), HORIZON) * sizes)
 
 
-def signed_coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
+def signed_coverage(cell: Cell, fit: SVARResults, sizes: Array) -> dict[str, float]:
     """The same for the first shock, given its true signs on impact. A rejection covers nothing."""
     A, B = system(cell)
-    truth, signs = responses(A, B, HORIZON)[..., 0], {0: np.sign(B[:, 0])}
+    truth, signs = responses(A, B * sizes, HORIZON)[..., 0], {0: np.sign(B[:, 0])}
     try:
         band: Any = robust_responses(
             fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False), signs
@@ -129,17 +130,17 @@ def signed_coverage(cell: Cell, fit: SVARResults) -> dict[str, float]:
     return {"robust": 100 * inside.mean(), "signs rejected": 0.0}
 
 
-def widths(cell: Cell, fit: SVARResults) -> dict[str, float]:
+def widths(cell: Cell, fit: SVARResults, sizes: Array) -> dict[str, float]:
     """The robust band's mean width over the ordinary band's, and what each covers."""
     robust: Any = robust_responses(fit._fit, HORIZON, [], BandOptions(DRAWS, progress=False))
     ordinary: Any = fit.irf(HORIZON, draws=DRAWS, progress=False)
     ratios = (robust.upper - robust.lower) / (ordinary.upper - ordinary.lower)
-    truth = responses(*system(cell), HORIZON)
+    truth = responses(*system(cell), HORIZON) * sizes
     found = {"width": ratios.mean(), "width on impact": ratios[0].mean()}
     return found | _coverage("robust", robust, truth) | _coverage("ordinary", ordinary, truth)
 
 
-def search(cell: Cell, fit: SVARResults) -> dict[str, float]:
+def search(cell: Cell, fit: SVARResults, sizes: Array) -> dict[str, float]:
     """The seconds for `irf(20, draws=199, robust=True)`, and its widths over a longer search's."""
     start, options = time.process_time(), BandOptions(199, progress=False)
     short: Any = robust_responses(fit._fit, 20, [], options)
@@ -149,13 +150,14 @@ def search(cell: Cell, fit: SVARResults) -> dict[str, float]:
     return {"seconds": seconds, "found": ratios.mean(), "least found": ratios.min()}
 
 
-Measure = Callable[[Cell, SVARResults], dict[str, float]]
+Measure = Callable[[Cell, SVARResults, Array], dict[str, float]]
 
 
 def trial(measure: Measure, cell: Cell, seed: int, indices: range) -> list[dict[str, float]]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A weakly identified sample counts like any other.
-        return [measure(cell, fit_sample(cell, simulate(cell, seed, index))) for index in indices]
+        samples = (simulate(cell, seed, index) for index in indices)
+        return [measure(cell, fit_sample(cell, y), sizes) for y, sizes in samples]
 
 # %% ../../nbs/studies/weak_study.ipynb #44b7768f
 _FIRST_RELEASE = """
@@ -173,7 +175,7 @@ for y in saved["y"]:
 def first_release(folder: Path, cell: Cell, seed: int, samples: int) -> pd.DataFrame:
     """Whether the tests of release 0.1.0, which is installed in `folder`, reject in each sample."""
     with tempfile.TemporaryDirectory() as here:
-        y = np.array([simulate(cell, seed, index) for index in range(samples)])
+        y = np.array([simulate(cell, seed, index)[0] for index in range(samples)])
         np.savez(Path(here, "samples.npz"), y=y, B=system(cell)[1])
         command, path = (
             [sys.executable, "-c", _FIRST_RELEASE],

@@ -104,17 +104,12 @@ def future_scheme(fit: Structure, options: BandOptions) -> Blocks:
 
 
 def resampling_scheme(fit: Structure, options: BandOptions) -> WithVolatility:
-    """For the draws: with the volatility that the lags were weighted by, or else the solution's."""
+    """For the draws: with the volatility of the shocks that the data alone point to."""
     form, solution = fit.form, fit.identification.solution
-    if form.weights is not None:
-        mixing, s = form.errors.mixing, form.weights.volatility
-    else:
-        mixing, s = form.scale[:, None] * solution.Theta, solution.volatility
-        if not solution.estimator.weighted:
-            s = estimate_scales(solution.sources)
+    s = solution.volatility if solution.estimator.weighted else estimate_scales(solution.sources)
     rows = Blocks(_block_length(fit, options) or 1, _regimes(fit))
     held = options.bootstrap == "residual" and options.bands != "percentile"
-    return WithVolatility.of(rows, form.eta, mixing, s, held)
+    return WithVolatility.of(rows, form.eta, form.scale[:, None] * solution.Theta, s, held)
 
 
 def _report_failures(failed: int, draws: int) -> None:

@@ -142,10 +142,8 @@ def _episode(form: ReducedForm, by_itself: bool) -> list[Finding]:
     if form.weights is None:
         remedies = (_WEIGHTED, without) if can_weight(form.data) else (without,)
         return [Finding("lags", "distorted", text, True, remedies, "a few dates distort the lags")]
-    text += " So the lags are weighted, but those dates still add to the size of a shock."
+    text += " So the lags are weighted. Those dates still add to the size of a shock."
     remedies = (without._replace(purpose=" for shocks of an ordinary size"),)
-    if by_itself:
-        remedies = (_WEIGHTED._replace(purpose=" to agree to this"), *remedies)
     return [Finding("lags", "weighted", text, by_itself, remedies)]
 
 

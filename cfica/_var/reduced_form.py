@@ -30,7 +30,7 @@ from cfica._var.specification import (
     choose_lags,
     regression_of,
 )
-from .weighted import dominant_episode
+from .weighted import dominant_episode, robust_start
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,8 @@ class ReducedForm:
     @cached_property
     def episode(self) -> IntArray:
         """The rows of `eta` that would dominate least squares, if any."""
-        return dominant_episode(self.data)
+        data = self.data
+        return dominant_episode(data, robust_start(data)) if data.lags else self.kept[:0]
 
     @property
     def scale(self) -> Array:
