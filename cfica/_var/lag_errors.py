@@ -11,7 +11,7 @@ import numpy as np
 from .._base.types import Array, IntArray
 from .lags import Lags, whitener
 from .prior import penalty
-from .regression import Regression, in_original_units
+from .regression import Regression, coefficients_on, in_original_units
 
 
 class LagErrors(NamedTuple):
@@ -65,6 +65,9 @@ def lag_errors(data: Regression, fit: Lags) -> LagErrors:
         )
         for s, share in zip(weights.volatility.T, information, strict=True):
             rows, precision = shock_regressors(Q, s, P)
+            if fixed := data.x.shape[1]:
+                # C is fitted without delta, which is nearly the constant if s hardly moves.
+                rows[:, -1:] -= rows[:, :fixed] @ coefficients_on(rows[:, :fixed], rows[:, -1:])
             V.append(np.linalg.inv(share * rows.T @ rows + precision)[:-1, :-1])
         x = weights.standardised(fit.eta)
         seen = np.sum((x * weights.volatility) ** 2, axis=0)
