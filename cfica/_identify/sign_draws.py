@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['ROUND', 'MOST_TRIES', 'MEDIAN_HORIZON', 'covariance_root', 'drawn_models', 'estimated_models', 'Survivors',
-           'drawing_order', 'survivors', 'NoRoom', 'Admissible', 'Sampler', 'median_model']
+           'zero_rows', 'zero_counts', 'can_draw', 'drawing_order', 'survivors', 'NoRoom', 'Admissible', 'Sampler',
+           'median_model']
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #764beb9f
 from collections.abc import Callable
@@ -12,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, IntArray
+from .fitting import Restrictions
 from .signs import Models, SignScheme
-from .zeros import ROUNDING, Zeros, long_run_multiplier
+from .zeros import ROUNDING, long_run_multiplier
 from .._var.reduced_form import ReducedForm
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #3195004d
@@ -96,25 +98,47 @@ def _directions(v: Array, rng: np.random.Generator) -> tuple[IntArray, Array, in
     return np.concatenate(owners), x / np.linalg.norm(x, axis=1, keepdims=True), tries
 
 
-def drawing_order(scheme: SignScheme, zeros: Zeros) -> IntArray:
+def zero_rows(known: Restrictions, A: Array, P: Array, scale: Array) -> tuple[Array, IntArray]:
+    """The rows of every R_k [model, row, i] for a stack of models, and the k of each row."""
+    P, zeros, n = P / scale[:, None], known.zeros, len(scale)
+    variable, shock = np.nonzero(np.vstack([zeros.impact, zeros.long_run]))
+    effects = P
+    if zeros.long_run.any():
+        lasting = np.array([long_run_multiplier(one * scale / scale[:, None]) for one in A])
+        effects = np.hstack([P, lasting @ P])
+    equations = [(np.linalg.inv(P) @ one.vector(n))[:, None] for one in known.elasticities]
+    rows = np.hstack([effects[:, variable], *equations])
+    return rows, np.array([*shock, *(one.shock for one in known.elasticities)], dtype=np.intp)
+
+
+def zero_counts(known: Restrictions) -> IntArray:
+    """The number of rows in each R_k."""
+    counts = known.zeros.impact.sum(axis=0) + known.zeros.long_run.sum(axis=0)
+    return np.asarray(counts + [len(known.equation(k)) for k in range(len(counts))])
+
+
+def can_draw(known: Restrictions) -> bool:
+    """Whether every VAR has rotations with these zeros. More would restrict its covariance."""
+    counts = np.sort(zero_counts(known))
+    return bool((counts <= np.arange(len(counts))).all())
+
+
+def drawing_order(scheme: SignScheme, known: Restrictions) -> IntArray:
     """The shocks that have zeros or signs: those with most zeros first, and then most signs."""
-    counts = zeros.impact.sum(axis=0) + zeros.long_run.sum(axis=0)
+    counts = zero_counts(known)
     signs = np.bincount(scheme.shock, minlength=len(counts))
     return np.lexsort((-signs, -counts))[: np.count_nonzero(counts + signs)]
 
 
 def survivors(
-    models: Models, scheme: SignScheme, zeros: Zeros, scale: Array, rng: np.random.Generator
+    models: Models, scheme: SignScheme, known: Restrictions, scale: Array, rng: np.random.Generator
 ) -> Survivors:
     """One round of draws. The columns are in `drawing_order`."""
-    v, effects, masks = scheme.vectors(models), models.P / scale[:, None], zeros.impact
-    if zeros.long_run.any():
-        lasting = np.array([long_run_multiplier(A * scale / scale[:, None]) for A in models.A])
-        effects, masks = np.hstack([effects, lasting @ effects]), np.vstack([masks, zeros.long_run])
+    v, (R, shock) = scheme.vectors(models), zero_rows(known, models.A, models.P, scale)
     model, Q, weight = np.arange(len(v)), models.P[..., :0], np.ones(len(v))
     share, stages = 1 / len(v), []
-    for k in drawing_order(scheme, zeros):
-        free, density = _free_directions(Q, effects[model][:, masks[:, k]])
+    for k in drawing_order(scheme, known):
+        free, density = _free_directions(Q, R[:, shock == k][model])
         loads = v[:, scheme.shock == k][model] @ free
         i, x, tries = _directions(loads, rng)
         stages.append((tries * len(model), (int(k), loads)))
@@ -145,7 +169,7 @@ class Sampler:
 
     form: ReducedForm
     scheme: SignScheme
-    zeros: Zeros
+    known: Restrictions
     source: Callable[[ReducedForm, SignScheme, int, np.random.Generator], Models] = drawn_models
 
     def __call__(self, count: int, rng: np.random.Generator, limit: bool = True) -> Admissible:
@@ -153,7 +177,7 @@ class Sampler:
         rounds, total, squares, tries, share, kept = [], 0.0, 0.0, 0, 0.0, 0
         while not squares or total**2 < count * squares:
             models = self.source(self.form, self.scheme, ROUND, rng)
-            new = survivors(models, self.scheme, self.zeros, self.form.scale, rng)
+            new = survivors(models, self.scheme, self.known, self.form.scale, rng)
             sums = np.bincount(new.model, new.weight)
             total, squares, tries = total + sums.sum(), squares + sums @ sums, tries + new.tries
             if limit and tries * squares >= MOST_TRIES * total**2:
@@ -170,7 +194,7 @@ class Sampler:
 
     def _completed(self, Q: Array, rng: np.random.Generator) -> Array:
         """Whole rotations, with the columns in their places. The others are uniform."""
-        (count, n, j), order = Q.shape, drawing_order(self.scheme, self.zeros)
+        (count, n, j), order = Q.shape, drawing_order(self.scheme, self.known)
         full, R = np.linalg.qr(np.concatenate([Q, rng.normal(size=(count, n, n - j))], axis=2))
         full *= np.sign(np.diagonal(R, axis1=1, axis2=2))[:, None]
         return full[..., np.argsort(np.r_[order, np.setdiff1d(range(n), order)])]
@@ -196,7 +220,7 @@ class Sampler:
 
     def impacts(self, found: Admissible) -> Array:
         """The draws' impact matrices, with the zeros in place of rounding error."""
-        return np.where(self.zeros.impact, 0.0, found.P @ found.Q)
+        return np.where(self.known.zeros.impact, 0.0, found.P @ found.Q)
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #4228ec0b
 MEDIAN_HORIZON = 20  # The responses up to here choose the model, as `irf` shows them by default.

@@ -183,7 +183,7 @@ class SignScheme:
     """Signs on the shocks `names`, which are the columns `places` of an impact matrix.
 
     `key` and `sign` have an entry for each inequality: first those on the responses of `variable`
-    at `horizon`, and then those on the shocks at `dates`.
+    at `horizon`, and then those on the shocks at `dates`. A `pinned` name was a shock's already.
     """
 
     names: tuple[Any, ...]
@@ -194,6 +194,7 @@ class SignScheme:
     horizon: IntArray
     dates: pd.Index
     cumulated: tuple[int, ...] = ()
+    pinned: tuple[Any, ...] = ()
 
     @classmethod
     def of(cls, pattern: SignPattern, dates: pd.Index) -> "SignScheme":
@@ -216,6 +217,10 @@ class SignScheme:
     def shock(self) -> IntArray:
         """The column of each inequality."""
         return self.places[self.key]
+
+    @property
+    def is_pinned(self) -> BoolArray:
+        return np.array([name in self.pinned for name in self.names])
 
     @property
     def group(self) -> IntArray:
