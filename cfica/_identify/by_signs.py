@@ -94,7 +94,7 @@ class BySigns(_WithSigns):
 
     @property
     def credible(self) -> str:
-        return f"credible set, about {self.prior:.0%} of its width from the prior"
+        return f"about {self.prior:.0%} of its width from the prior"
 
     def posterior(self, form: ReducedForm, count: int, rng: np.random.Generator) -> Draws:
         sampler = Sampler(form, self.scheme, self.known)
