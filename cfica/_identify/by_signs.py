@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.text import listing
+from .._base.text import joined, listing
 from .._base.types import Array, BoolArray, IntArray
 from .best_rotation import rotation_toward
 from .fitting import Restrictions
@@ -21,7 +21,7 @@ from cfica._identify.identification import (
 from .score import whitened
 from .shock_labels import Labels
 from .sign_draws import Sampler
-from .sign_test import climb_inside, held_conditions, sign_conditions
+from .sign_test import INSIDE, climb_inside, held_conditions, sign_conditions
 from .signs import SignScheme
 from cfica._inference.findings import (
     BOUNDED,
@@ -71,10 +71,6 @@ class BySigns(_WithSigns):
     @property
     def basis(self) -> str:
         return "signs"
-
-    @property
-    def unbiased(self) -> bool:
-        return True
 
     @property
     def weighted(self) -> bool:
@@ -169,6 +165,13 @@ class SignedEstimate(_WithSigns):
         )
         return [Finding("uniqueness", "the signs fit several shocks", text, problem=True)]
 
+    def _on_edge(self, form: ReducedForm, labels: Labels) -> list[str]:
+        """The signs that bind, in words."""
+        scheme = self.scheme
+        gaps = scheme.room(form, form.A, self.B)[range(len(scheme.key)), scheme.shock]
+        texts = scheme.labelled(labels).texts(form.sample.variables)
+        return [texts[g] for g in np.unique(scheme.group[gaps < 2 * INSIDE])]
+
     def cautions(self, form: ReducedForm, labels: Labels) -> list[Finding]:
         return super().cautions(form, labels) + self._rivalry(labels)
 
@@ -181,8 +184,10 @@ class SignedEstimate(_WithSigns):
         if self.turned:
             text = (
                 "The estimate lacks the signs, so this is the best-fitting rotation that has them. "
-                "It lies on their edge, and its standard errors are those of the estimate."
+                "The standard errors are still those of the estimate."
             )
+            if edge := self._on_edge(form, labels):
+                text += f" It only just holds that {joined(edge)}."
         found = [*found, Finding("signs", "imposed" if self.turned else "met", text)]
         if len(weak):
             text = (

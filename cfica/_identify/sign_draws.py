@@ -20,8 +20,8 @@ from .._var.reduced_form import ReducedForm
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #3195004d
 def covariance_root(form: ReducedForm) -> Array:
-    """P at the estimate, with the divisor T - k."""
-    return np.linalg.cholesky(np.cov(form.eta.T, ddof=0) / form.freedom)
+    """P at the estimate, with the divisor T."""
+    return np.linalg.cholesky(np.cov(form.eta.T, ddof=0))
 
 
 def drawn_models(
@@ -30,9 +30,10 @@ def drawn_models(
     """VARs from the posterior. The covariance comes from Bartlett's decomposition."""
     (T, n), root, errors = form.eta.shape, covariance_root(form), _errors(form)
     C = np.tril(rng.normal(size=(count, n, n)), -1)
-    C[:, range(n), range(n)] = np.sqrt(rng.chisquare(T * form.freedom - np.arange(n), (count, n)))
-    P = root @ np.linalg.inv(C).swapaxes(1, 2) * np.sqrt(T * form.freedom)
-    mixing = P @ np.linalg.solve(root / form.scale[:, None], errors.mixing / form.scale[:, None])
+    C[:, range(n), range(n)] = np.sqrt(rng.chisquare(T - np.arange(n), (count, n)))
+    P = root @ np.linalg.inv(C).swapaxes(1, 2) * np.sqrt(T)
+    scale = form.scale[:, None]  # The errors are for the divisor T - k, and move to the drawn P.
+    mixing = P @ np.linalg.solve(root / scale, errors.mixing / scale) * np.sqrt(form.freedom)
     parts = errors.roots @ rng.normal(size=(n, errors.roots.shape[2], count))
     return scheme.models(form, np.ascontiguousarray(parts.T) @ mixing.swapaxes(1, 2), P)
 
@@ -52,7 +53,9 @@ def _errors(form):  # SHIM
         return form.errors
     R, n = np.linalg.inv(np.linalg.qr(form.w, mode="r")), len(form.scale)
     terms = lambda w, rows: (w @ R @ R.T)[:, rows, None] * form.eta[:, None]
-    return SimpleNamespace(mixing=covariance_root(form), roots=np.array([R] * n), terms=terms)
+    return SimpleNamespace(
+        mixing=covariance_root(form) / form.freedom**0.5, roots=np.array([R] * n), terms=terms
+    )
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #fa122507
 ROUND = 250  # The VARs that are drawn at a time.

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from .._base.types import Array, BoolArray, IntArray
 from .._dates.rows import date_text, rows_between
 from .._var.dynamics import responses
 from .._var.reduced_form import ReducedForm
+
+if TYPE_CHECKING:
+    from cfica._identify.shock_labels import Labels
 
 LAST_HORIZON = 1000  # Signs need the responses of every draw up to their horizon.
 
@@ -235,6 +238,11 @@ class SignScheme:
         """The same signs, on the columns `places` times `flips`."""
         return replace(self, places=places, sign=self.sign * flips[self.key])
 
+    def labelled(self, labels: "Labels") -> "SignScheme":
+        """The same signs, on the shocks as `labels` name, order and flip them."""
+        places = np.argsort(labels.order)[self.places]
+        return replace(self.moved(places, labels.signs[places]), names=tuple(labels.names[places]))
+
     def rows(self, form: ReducedForm) -> IntArray:
         """The residuals' rows at the narrative dates."""
         rows = form.dates.get_indexer_for(self.dates) if len(self.dates) else np.zeros(0, np.intp)
@@ -267,11 +275,14 @@ class SignScheme:
             v = np.concatenate([v, z.swapaxes(-1, -2)], axis=-2)
         return v * self.sign[:, None]
 
-    def margins(self, form: ReducedForm, A: Array, B: Array) -> Array:
-        """[key, column, sign]: the least room in a key's inequalities, were it + or - that column."""
+    def room(self, form: ReducedForm, A: Array, B: Array) -> Array:
+        """[inequality, column]: the `vectors` of one model, scaled to length one."""
         v = self.vectors(Models(A, B, form.eta[self.rows(form)]))
-        v = v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), np.finfo(float).tiny)
-        both = np.stack([v, -v], axis=-1)
+        return v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), np.finfo(float).tiny)
+
+    def margins(self, form: ReducedForm, A: Array, B: Array) -> Array:
+        """[key, column, sign]: the least `room` of a key, were it + or - that column."""
+        both = self.room(form, A, B)[..., None] * [1, -1]
         return np.array([both[self.key == k].min(axis=0) for k in range(len(self.names))])
 
     def hold(self, form: ReducedForm, A: Array, B: Array) -> bool:

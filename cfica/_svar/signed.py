@@ -18,7 +18,6 @@ from .._base.types import Array, BoolArray, IntArray
 from .._identify.best_rotation import find_best_rotation, nearest_columns
 from .._identify.by_signs import BySigns, SignedEstimate, SignedRestrictions, impact_of
 from .._identify.fitting import Restrictions
-from .._identify.identification import in_units
 from .._identify.imposed import Imposed, with_unidentified
 from .._identify.score import whitened
 from .._identify.shock_labels import Labels, named
@@ -163,7 +162,7 @@ def by_posterior(first: Structure, scheme: SignScheme) -> Structure:
         scheme.paths(posterior.A, drawn[..., scheme.places], last),
         scheme.paths(form.A, fixed[..., scheme.places], last),
     )
-    spread = np.cov((drawn / in_units(form, np.ones((n, n)), unbiased=True)).reshape(-1, n * n).T)
+    spread = np.cov((drawn / form.scale[:, None]).reshape(-1, n * n).T)
     solution = first.identification.solution
     found = BySigns(solution, fixed[k], scheme, known, spread, posterior.share, prior)
     return replace(first, identification=found, labels=_posterior_labels(first, scheme, found.B))
