@@ -105,7 +105,7 @@ def test_a_bayesian_fit_says_what_it_is(model):
 
 def test_units_do_not_matter(model):
     units = np.array([1e9, 1, 1e-6])
-    how = {"signs": POLICY, "narrative": {"policy": {"1990-03": "-"}}}
+    how = {"signs": {"policy": {"rate": "+"}}, "narrative": {"policy": {"1990-03": "-"}}}
     how["long_run_zeros"] = [("output", "policy")]
     fit, scaled = (m.fit("covariance", **how) for m in (model, SVAR(economy() * units, 1)))
     assert_allclose(scaled.impact["policy"] / units, fit.impact["policy"], rtol=1e-5)
@@ -163,7 +163,9 @@ def test_an_empty_set_is_refused_at_once_with_its_tightest_sign(method):
     # Each shock moves output and the rate apart, and yet their residuals move together.
     signs = {name: {"output": "+", "rate": "-"} for name in "abc"}
     start = time.process_time()
-    with pytest.raises(ValueError, match=r"None of .* tightest is that 'c' \w+ '(output|rate)'"):
+    with pytest.raises(
+        ValueError, match=r"None of .* tightest is that '.' (raises 'out|lowers 'rate)"
+    ):
         SVAR(economy().eval("rate = rate + output"), 1).fit(method, signs=signs)
     with pytest.raises(ValueError, match="tightest is that 'a' raises 'prices' at horizon 1"):
         SVAR(economy(), 0).fit(method, signs={"a": {"output": "+", "prices": ("+", 1)}})

@@ -216,6 +216,7 @@ class Sampler:
         head = f"None of {found.tries:,} rotations of the estimated VAR has all the signs"
         if len(found.model) or self.source is drawn_models:
             head = f"Fewer than 1 rotation in {MOST_TRIES:,} has the signs, too few to sample"
+        head += ", given the other restrictions" * bool(self.known)
         return NoRoom(
             f"{head}. The tightest is that {scheme.texts(self.form.sample.variables)[tightest]}. "
             "Drop that sign, or give it fewer horizons."

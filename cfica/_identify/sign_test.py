@@ -51,7 +51,7 @@ def sign_conditions(
     noise = np.zeros((*v.shape, T))
     if noisy:
         terms = _errors(form).terms(form.w, np.arange(form.w.shape[1]))
-        for part in batches(T, int(scheme.horizon.max(initial=0))):
+        for part in batches(T, len(data.P) * (1 + int(scheme.horizon.max(initial=0)))):
             moved = scheme.vectors(scheme.models(form, terms[part], data.P))
             noise[..., part] = T * np.moveaxis(moved - v, 0, -1)
     lengths = np.maximum(np.linalg.norm(v, axis=1, keepdims=True), np.finfo(float).tiny)

@@ -175,12 +175,14 @@ def _allowed(scheme: SignScheme, known: Restrictions) -> BoolArray:
     return np.where(scheme.is_pinned[:, None], columns == scheme.places[:, None], is_free)
 
 
-def _turned(fit: Structure, scheme: SignScheme) -> tuple[Array, SignScheme]:
+def _turned(fit: Structure, scheme: SignScheme, asked: SignScheme) -> tuple[Array, SignScheme]:
     """The best B with the signs, its columns ordered and signed like the estimate's."""
     form, known, data = fit.form, fit.identification.restrictions, whitened(fit.form.eta)
     held = held_conditions(known, form.A, data, form.scale, slice(None))
     best = find_best_rotation(data, fit.B, held)
-    starts, error = admissible_starts(form, scheme, known)
+    # An error must speak of the signs as they were asked for, and not as flipped to suit B.
+    starts, error = admissible_starts(form, replace(asked, places=scheme.places), known)
+    starts[..., scheme.shock] *= scheme.sign * asked.sign
     signs, pinned = sign_conditions(scheme, form, form.A, data), scheme.places[scheme.is_pinned]
     Q = best_inside(best, starts, signs, held, pinned)[0].Q
     if not scheme.hold(form, form.A, impact_of(fit.identification, form, data.P @ Q)):
@@ -206,7 +208,7 @@ def with_signs(fit: Structure, asked: SignScheme, defaults: pd.Index) -> Structu
     scheme.check_not_zero(found.restrictions.zeros.impact, fit.variables)
     rivals = np.setdiff1d(np.nonzero(allowed & (margins.max(axis=2) > 0))[1], scheme.places)
     if turned := not scheme.hold(form, form.A, B):
-        (B, scheme), rivals = _turned(fit, scheme), rivals[:0]
+        (B, scheme), rivals = _turned(fit, scheme, asked), rivals[:0]
     kind = SignedRestrictions if found.restrictions else SignedEstimate
     kept: dict[str, Any] = {field.name: getattr(found, field.name) for field in fields(found)}
     found = kind(**kept | {"B": B}, scheme=scheme, turned=turned, rivals=rivals)
