@@ -28,7 +28,7 @@ def economy(T=300, seed=0, law="exponential"):
     shocks = getattr(np.random.default_rng(seed), law)(size=(T, 3))
     y = propagate(LAG[None], np.zeros((1, 3)), (shocks - shocks.mean(axis=0)) @ IMPACT.T)
     dates = pd.period_range("1980-01", periods=T + 1, freq="M")
-    return pd.DataFrame(y + [900, 400, 5], dates, ["output", "prices", "rate"])
+    return pd.DataFrame(y + np.array([900, 400, 5]), dates, ["output", "prices", "rate"])
 
 
 @pytest.fixture(scope="module")

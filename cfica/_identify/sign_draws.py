@@ -89,11 +89,12 @@ def _free_directions(Q: Array, R: Array) -> tuple[Array, Array]:
 def _directions(v: Array, rng: np.random.Generator) -> tuple[IntArray, Array, int]:
     """About `ROUND` unit vectors x with `v[i] @ x > 0`, their i, and the tries that each i got."""
     (count, r, d), owners, found, tries = v.shape, [np.zeros(0, np.intp)], [v[:0, :0].sum(1)], 0
+    can_flip = np.all(np.abs(v).sum(axis=2) > 0, axis=1, keepdims=True)  # Zero has no sign.
     while sum(map(len, owners)) < ROUND and tries * count < MOST_TRIES * ROUND:
         more = max(1, min(tries // 2, _AT_ONCE // (count * max(r, d))))
         x = rng.standard_normal((count, d, more))
         positive = (v @ x > 0).sum(axis=1)
-        i, j = np.nonzero((positive == r) | ((positive == 0) & v.any(axis=2).all(axis=1)[:, None]))
+        i, j = np.nonzero((positive == r) | ((positive == 0) & can_flip))
         owners.append(i)
         found.append(x[i, :, j] * np.where(positive[i, j] == r, 1, -1)[:, None])
         tries += more
@@ -182,7 +183,11 @@ class Sampler:
             models = self.source(self.form, self.scheme, ROUND, rng)
             new = survivors(models, self.scheme, self.known, self.form.scale, rng)
             sums = np.bincount(new.model, new.weight)
-            total, squares, tries = total + sums.sum(), squares + sums @ sums, tries + new.tries
+            total, squares, tries = (
+                total + sums.sum(),
+                squares + float(sums @ sums),
+                tries + new.tries,
+            )
             if limit and tries * squares >= MOST_TRIES * total**2:
                 raise self._no_room(new, rng)
             used, model = np.unique(new.model, return_inverse=True)

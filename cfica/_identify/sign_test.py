@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['INSIDE', 'CLIMBS', 'sign_conditions', 'held_conditions', 'Peak', 'climb_inside', 'nearest_labelling',
-           'admissible_starts', 'best_inside', 'sign_statistic']
+           'admissible_starts', 'peaks_inside', 'sign_statistic']
 
 # %% ../../nbs/identify/09_sign_test.ipynb #8d0c1228
 from dataclasses import replace
@@ -111,7 +111,7 @@ def climb_inside(data: Whitened, Q: Array, signs: Conditions, held: Conditions) 
     return Peak(Q, height, penalty, binds[: len(signs)] > 0)
 
 # %% ../../nbs/identify/09_sign_test.ipynb #d5bc20ef
-CLIMBS = 4  # From admissible rotations. As many as the search without signs has.
+CLIMBS = 13  # The estimate, and for a single shock each of twelve columns.
 
 
 def nearest_labelling(margins: Array, allowed: BoolArray) -> tuple[IntArray, Array]:
@@ -143,28 +143,32 @@ def _toward(Q: Array, estimate: Array, fixed: BoolArray) -> Array:
     return Q
 
 
-def best_inside(
+def peaks_inside(
     best: BestRotation, admissible: Array, signs: Conditions, held: Conditions, pinned: IntArray
-) -> tuple[Peak, float]:
-    """The highest peak with the signs, and the evidence that it displaces a `pinned` column."""
+) -> list[tuple[Peak, float]]:
+    """Peaks with the signs, each with the evidence that it displaces a `pinned` column."""
     data, fixed = best.data, np.isin(range(len(best.Q)), np.r_[signs.shock, held.shock])
     starts = np.array([best.Q, *(_toward(Q, best.Q, fixed) for Q in admissible)])
     parts = batches(len(starts), data.z.size)
     heights = np.concatenate([data.at(starts[part]).likelihood.sum(axis=1) for part in parts])
-    chosen = [0, *(1 + np.argsort(-heights[1:])[:CLIMBS])]
-    peaks = [climb_inside(data, Q, signs, held) for Q in starts[chosen]]
-    separation, top = best.separation(), best.likelihood.sum() - best.penalty
-    barriers = [
-        separation[pinned, nearest_columns(best.Q, peak.Q)[pinned]].max(initial=0) for peak in peaks
-    ]
-    k = np.argmax([min(p.height, top - b / 2) for p, b in zip(peaks, barriers, strict=True)])
-    return peaks[k], barriers[k]
+    kinds: dict[tuple[int, ...], int] = {}
+    for k in 1 + np.argsort(-heights[1:]):
+        kinds.setdefault(tuple(nearest_columns(best.Q, starts[k])[fixed]), k)
+    peaks = [climb_inside(data, Q, signs, held) for Q in starts[[0, *kinds.values()][:CLIMBS]]]
+    apart = best.separation()
+    return [(p, apart[pinned, nearest_columns(best.Q, p.Q)[pinned]].max(initial=0)) for p in peaks]
 
 # %% ../../nbs/identify/09_sign_test.ipynb #0b8d713d
 def sign_statistic(
-    best: BestRotation, peak: Peak, signs: Conditions, zeros: Conditions, held: Conditions
+    best: BestRotation,
+    peaks: list[tuple[Peak, float]],
+    signs: Conditions,
+    zeros: Conditions,
+    held: Conditions,
 ) -> tuple[float, int]:
-    """The statistic for the `signs` and `zeros` at their peak, and its degrees of freedom."""
-    if not len(tested := signs[peak.binding] + zeros):
-        return max(float(best.evidence(best.data.at(peak.Q[None]), 1, peak.penalty)[0]), 0), 1
-    return statistic_at(best, peak.Q, tested, held, peak.penalty), len(tested)
+    """The statistic for the `signs` and `zeros` at their best peak, and its degrees of freedom."""
+    top = best.likelihood.sum() - best.penalty
+    peak, barrier = max(peaks, key=lambda found: min(found[0].height, top - found[1] / 2))
+    if len(tested := signs[peak.binding] + zeros):
+        return max(statistic_at(best, peak.Q, tested, held, peak.penalty), barrier), len(tested)
+    return max(float(best.evidence(best.data.at(peak.Q[None]), 1, peak.penalty)[0]), barrier), 1

@@ -31,9 +31,9 @@ from cfica._identify.sign_draws import (
 )
 from cfica._identify.sign_test import (
     admissible_starts,
-    best_inside,
     held_conditions,
     nearest_labelling,
+    peaks_inside,
     sign_conditions,
     sign_statistic,
 )
@@ -56,8 +56,7 @@ def _shocks_named(zeros: Any) -> list[str]:
     if isinstance(zeros, pd.DataFrame):
         return list(zeros.columns)
     cells = np.array(zeros, dtype=object, ndmin=2)
-    pairs = cells if cells.shape[1:] == (2,) else []
-    return [shock for _, shock in pairs if isinstance(shock, str)]
+    return [cell for cell in cells[:, 1:2].flat if isinstance(cell, str)]
 
 
 def _places(first: Structure, scheme: SignScheme, names: pd.Index, claimed: BoolArray) -> IntArray:
@@ -171,7 +170,7 @@ def by_posterior(first: Structure, scheme: SignScheme) -> Structure:
 def _allowed(scheme: SignScheme, known: Restrictions) -> BoolArray:
     """[key, column]: a pinned name keeps its column; a new one takes any but an instrument's."""
     columns = np.arange(len(known.zeros.impact))
-    is_free = [not known.instruments_of(j).any() for j in columns]
+    is_free = [not known.instruments_of(j).any() for j in range(len(columns))]
     return np.where(scheme.is_pinned[:, None], columns == scheme.places[:, None], is_free)
 
 
@@ -184,11 +183,13 @@ def _turned(fit: Structure, scheme: SignScheme, asked: SignScheme) -> tuple[Arra
     starts, error = admissible_starts(form, replace(asked, places=scheme.places), known)
     starts[..., scheme.shock] *= scheme.sign * asked.sign
     signs, pinned = sign_conditions(scheme, form, form.A, data), scheme.places[scheme.is_pinned]
-    Q = best_inside(best, starts, signs, held, pinned)[0].Q
-    if not scheme.hold(form, form.A, impact_of(fit.identification, form, data.P @ Q)):
+    peaks = peaks_inside(best, starts, signs, held, pinned)
+    peaks = [found for found in peaks if scheme.hold(form, form.A, data.P @ found[0].Q)]
+    if not peaks:
         raise error or NoRoom(
             "No rotation was found that has both the signs and the other restrictions. Drop some."
         )
+    Q = max(peaks, key=lambda found: (found[1] == 0, found[0].height))[0].Q
     moves = ~np.isin(range(len(Q)), pinned)
     may_trade = known.alike(known) & np.outer(moves, moves) | np.eye(len(Q), dtype=bool)
     order = nearest_columns(Q, best.Q, may_trade)
@@ -211,7 +212,8 @@ def with_signs(fit: Structure, asked: SignScheme, defaults: pd.Index) -> Structu
         (B, scheme), rivals = _turned(fit, scheme, asked), rivals[:0]
     kind = SignedRestrictions if found.restrictions else SignedEstimate
     kept: dict[str, Any] = {field.name: getattr(found, field.name) for field in fields(found)}
-    found = kind(**kept | {"B": B}, scheme=scheme, turned=turned, rivals=rivals)
+    kept.update(B=B, scheme=scheme, turned=turned, rivals=rivals)
+    found = kind(**kept)
     places, flips = np.argsort(labels.order)[scheme.places], labels.signs.copy()
     flips[places[scheme.key]] = scheme.sign * asked.sign
     labels = _renamed(replace(labels, signs=flips), replace(scheme, places=places))
@@ -242,8 +244,7 @@ def sign_test(fit: Structure) -> HypothesisTest:
     if len(zeros) or not scheme.hold(form, form.A, data.P @ best.Q):
         signs = sign_conditions(scheme, form, form.A, data, noisy=True)
         starts, pinned = admissible_starts(form, scheme, known)[0], scheme.places[scheme.is_pinned]
-        peak, barrier = best_inside(best, starts, signs, zeros + held, pinned)
-        statistic, df = sign_statistic(best, peak, signs, zeros, held)
-        statistic = max(statistic, barrier)
+        peaks = peaks_inside(best, starts, signs, zeros + held, pinned)
+        statistic, df = sign_statistic(best, peaks, signs, zeros, held)
     null = joined(fit.sign_texts + ["the zeros and elasticities hold"] * bool(len(zeros)))
     return chi_square_result("Sign test", statistic, df, null)
