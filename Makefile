@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding signs
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -60,6 +60,9 @@ restrictions: .venv-run/installed
 
 diagnostics: .venv-run/installed
 	$(RUN)/python -m cfica._studies.diagnostic_study
+
+signs: .venv-run/installed
+	$(RUN)/python -m cfica._studies.sign_study
 
 rounding: .venv-run/installed
 	$(RUN)/python -m cfica._studies.rounding_study

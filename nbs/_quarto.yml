@@ -59,6 +59,8 @@ book:
         - identify/05_zero_tests.ipynb
         - identify/06_robust_set.ipynb
         - identify/07_robust_bands.ipynb
+        - identify/08_sign_draws.ipynb
+        - identify/09_sign_test.ipynb
     - part: "Use"
       chapters:
         - estimator/01_model.ipynb
@@ -78,6 +80,7 @@ book:
         - cases/03_gertler_karadi.ipynb
         - cases/04_gourieroux.ipynb
         - cases/05_jarocinski.ipynb
+        - cases/06_uhlig.ipynb
     - part: "Evidence"
       chapters:
         - studies/01_accuracy.ipynb
@@ -145,6 +148,7 @@ book:
         - var/regression.ipynb
         - var/sample.ipynb
         - var/specification.ipynb
+        - identify/by_signs.ipynb
         - identify/conditions.ipynb
         - identify/errors.ipynb
         - identify/findings.ipynb
@@ -168,6 +172,7 @@ book:
         - svar/results.ipynb
         - svar/robust.ipynb
         - svar/sensitivity.ipynb
+        - svar/signed.ipynb
         - svar/structure.ipynb
         - svar/summary.ipynb
     - part: "Plumbing of files and commands"
@@ -217,6 +222,7 @@ book:
         - studies/restriction_study.ipynb
         - studies/results.ipynb
         - studies/rounding_study.ipynb
+        - studies/sign_study.ipynb
         - studies/speed_study.ipynb
         - studies/volatility_designs.ipynb
         - studies/volatility_study.ipynb

@@ -279,6 +279,9 @@ def with_gaps() -> Any:
 
 def since_0_3() -> Cases:
     return {
+        "svar_signs": svar("pairwise", signs={"policy": {"rate": "+", "output": "-"}}),
+        "svar_signs_and_zeros": svar("pairwise", signs={2: {"rate": "+"}}, zeros=[(0, 2)]),
+        "svar_credible": svar("covariance", signs={"policy": {"rate": ("+", range(2))}}),
         "svar_elasticities": svar("pairwise", elasticities={("rate", "output"): 0.5}),
         "svar_weighted": svar(dynamics="weighted", shrinkage="auto"),
         "svar_gaps": with_gaps,

@@ -28,7 +28,7 @@ def drawn_models(
     form: ReducedForm, scheme: SignScheme, count: int, rng: np.random.Generator
 ) -> Models:
     """VARs from the posterior. The covariance comes from Bartlett's decomposition."""
-    (T, n), root, errors = form.eta.shape, covariance_root(form), _errors(form)
+    (T, n), root, errors = form.eta.shape, covariance_root(form), form.errors
     C = np.tril(rng.normal(size=(count, n, n)), -1)
     C[:, range(n), range(n)] = np.sqrt(rng.chisquare(T - np.arange(n), (count, n)))
     P = root @ np.linalg.inv(C).swapaxes(1, 2) * np.sqrt(T)
@@ -44,18 +44,6 @@ def estimated_models(
     """The estimated VAR, `count` times."""
     change = np.zeros((count, form.w.shape[1], len(form.scale)))
     return scheme.models(form, change, covariance_root(form))
-
-
-def _errors(form):  # SHIM
-    from types import SimpleNamespace
-
-    if hasattr(form, "errors"):
-        return form.errors
-    R, n = np.linalg.inv(np.linalg.qr(form.w, mode="r")), len(form.scale)
-    terms = lambda w, rows: (w @ R @ R.T)[:, rows, None] * form.eta[:, None]
-    return SimpleNamespace(
-        mixing=covariance_root(form) / form.freedom**0.5, roots=np.array([R] * n), terms=terms
-    )
 
 # %% ../../nbs/identify/08_sign_draws.ipynb #fa122507
 ROUND = 250  # The VARs that are drawn at a time.

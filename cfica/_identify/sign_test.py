@@ -18,15 +18,7 @@ from .conditions import Conditions, instrument_conditions
 from .fitting import Restrictions
 from .robust_set import batches
 from .score import Whitened, rotation_score, turn
-from cfica._identify.sign_draws import (
-    ROUND,
-    NoRoom,
-    Sampler,
-    _errors,
-    can_draw,
-    estimated_models,
-    zero_rows,
-)
+from .sign_draws import ROUND, NoRoom, Sampler, can_draw, estimated_models, zero_rows
 from .signs import Models, SignScheme
 from .zero_tests import statistic_at
 from .zeros import unit_rows
@@ -50,7 +42,7 @@ def sign_conditions(
     v, T = scheme.vectors(Models(A, data.P, form.eta[scheme.rows(form)])), data.z.shape[1]
     noise = np.zeros((*v.shape, T))
     if noisy:
-        terms = _errors(form).terms(form.w, np.arange(form.w.shape[1]))
+        terms = form.errors.terms(form.w, slice(None))
         for part in batches(T, len(data.P) * (1 + int(scheme.horizon.max(initial=0)))):
             moved = scheme.vectors(scheme.models(form, terms[part], data.P))
             noise[..., part] = T * np.moveaxis(moved - v, 0, -1)
