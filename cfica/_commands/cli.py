@@ -244,9 +244,10 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     add("--instruments", **_several("SHOCK=COLUMN"),
         help="name a shock, and a column that is correlated with it alone")
     add("--signs", **_several("VARIABLE:SHOCK=SIGN"),
-        help="+ or - on impact, or over horizons, as in rate:policy=+@0-5; implies --robust")
+        help="+ or - on impact, or over horizons, as in rate:policy=+@0-5. With --method "
+        "covariance, the Bayesian procedure")
     add("--narrative", **_several("DATE:SHOCK=SIGN"),
-        help="a shock's sign on a date; implies --robust")
+        help="a shock's sign on a date")
 
 
 def _output_choices(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ __all__ = ['Data', 'run']
 
 # %% ../../nbs/commands/svar.ipynb #880274c0
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,6 +18,7 @@ from .flags import set_by
 from .joining import AGGREGATES, beside, bring_down, complete_sample, join, transform
 from .report import Report, collected_warnings
 from .svar_report import fill
+from .._identify.signs import SummedSigns
 from .._svar.bands import BandOptions
 from .._svar.limits import check_limits
 from .._svar.model import SVAR
@@ -141,21 +143,38 @@ def _names(args: Namespace, variables: list[str], instrumented: list[str]) -> sc
     return schemes.Names(variables, shocks, instrumented)
 
 
-def _fit(data: Data, names: schemes.Names, args: Namespace) -> SVARResults:
+def _fit(
+    data: Data, names: schemes.Names, args: Namespace, cumulated: Sequence[str] = ()
+) -> SVARResults:
     exog = None if data.exog is None else data.exog.loc[data.variables.index]
     model = SVAR(data.variables, args.lags, args.trend, exog, max_lags=args.max_lags)
+    signs = SummedSigns(schemes.signs(args.signs, names) or {})
+    signs.cumulated = tuple(map(names.variables.index, cumulated))
     fit = model.fit(
         args.method,
         zeros=schemes.zeros(args.zeros, names, "--zeros"),
         long_run_zeros=schemes.zeros(args.long_run_zeros, names, "--long-run-zeros"),
         instruments={names.shock(name): frame for name, frame in data.instruments.items()},
         elasticities=schemes.elasticities(args.elasticities, names),
+        signs=signs,
+        narrative=schemes.narrative(args.narrative, names),
         regimes=args.regimes,
         dynamics=args.dynamics,
         normalization=args.normalization,
         random_state=args.seed,
     )
-    return fit.relabel(names.shocks) if names.shocks else fit
+    if not names.shocks:
+        return fit
+    if all(isinstance(key, int) for key in signs):
+        return fit.relabel(names.shocks)
+    given = zip(names.variables, names.shocks, strict=True)  # New names have moved the others.
+    return fit.relabel({f"{old} shock": new for old, new in given if f"{old} shock" in fit.impact})
+
+
+def _fitted_shock(fit: SVARResults, names: schemes.Names, word: str) -> int | str:
+    """A shock by the name that it has in the fit, where signs may have named and moved it."""
+    found = [name for name in (word, f"{word} shock") if name in fit.impact]
+    return found[0] if found else names.shock(word)
 
 
 def _draws(args: Namespace) -> dict[str, Any]:
@@ -171,7 +190,7 @@ def _forecast(fit: SVARResults, data: Data, names: schemes.Names, args: Namespac
         args.forecast,
         exog=data.exog,
         conditions=schemes.conditions(args.conditions, names),
-        shocks=args.driven_by and [names.shock(word) for word in args.driven_by],
+        shocks=args.driven_by and [_fitted_shock(fit, names, word) for word in args.driven_by],
         **_draws(args),
     )
 
@@ -185,19 +204,16 @@ def run(args: Namespace) -> Report:
         raise ValueError("--conditions and --driven-by are for a forecast. Add --forecast N.")
     data = _sample(args)
     names = _names(args, list(data.variables), list(data.instruments))
-    cuts = {
-        "signs": schemes.signs(args.signs, names),
-        "narrative": schemes.narrative(args.narrative, names),
-    }
-    args.robust = args.robust or any(cuts.values())
     summed = among(args.cumulative, {name: name for name in [*data.variables, *data.outcomes]})
     args.cumulated = [name for name in summed if name in data.variables]
 
     with collected_warnings():  # The verdict repeats them, in order and under the shocks' names.
-        fit = _fit(data, names, args)
-    robust: dict[str, Any] = {"robust": True, **cuts} if args.robust else {}
+        fit = _fit(data, names, args, args.cumulated)
+    # Where the data say little of a shock with signs, only robust bands span what the signs allow.
+    on_signs = [found for found in fit._fit.judgement[1] if found.topic == "signs"]
+    args.robust |= any(one.option == "robust" for found in on_signs for one in found.remedies)
     forecast = args.forecast and _forecast(fit, data, names, args)
-    irf = fit.irf(args.horizon, cumulative=args.cumulated, **robust, **_draws(args))
+    irf = fit.irf(args.horizon, cumulative=args.cumulated, robust=args.robust, **_draws(args))
     report = Report(f"A structural VAR of {', '.join(names.variables)}", args.command, args.seed)
     projections = None
     if args.local_projections is not None:

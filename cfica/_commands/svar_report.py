@@ -113,7 +113,7 @@ def add_shocks(report: Report, fit: SVARResults, verdict: Verdict) -> None:
     report.section("The shocks, and what identifies them")
     if fit._fit.reason:
         report.text(f"The method is {fit.method!r}. {fit._fit.reason}")
-    report.remarks(verdict, "identification", "dependence", "rounding")
+    report.remarks(verdict, "identification", "signs", "dependence", "rounding")
     summary = summary_of(fit._fit)
     report.files["summary.tex"] = summary.as_latex()
     for caption, table in summary.tables.items():
@@ -177,16 +177,14 @@ def add_findings(
 ) -> None:
     """What each shock does."""
     unknown = verdict_on(fit._fit).doubtful
-    ranges = f"; in brackets are {100 * args.level:g}% bands" * bool(irf.draws)
+    kind = "credible sets" if fit._fit.identification.credible else "bands"
+    ranges = f"; in brackets are {100 * args.level:g}% {kind}" * bool(irf.draws)
     report.text(f"{SIZES[fit.normalization]}. Effects are in the data's units{ranges}.")
-    if list(irf.shocks) != list(shares.shocks):  # Signs have named the shocks of these bands only.
-        report.points(words.effects(irf, k) for k in range(len(irf.shocks)))
-    else:
-        report.points(
-            "Tentatively, " * (name in unknown) + words.shock_story(fit, irf, shares, k)
-            for k, name in enumerate(irf.shocks)
-            if fit._fit.identified[k]
-        )
+    report.points(
+        "Tentatively, " * (name in unknown) + words.shock_story(fit, irf, shares, k)
+        for k, name in enumerate(irf.shocks)
+        if fit._fit.identified[k]
+    )
 
 
 def fill(
@@ -216,7 +214,7 @@ def fill(
         report.remarks(verdict, "restrictions")
         if moves is not None:
             report.finding(words.robustness(moves), problem=False)
-        if not (fit._fit.restrictions or args.shocks or verdict.doubtful):
+        if not (fit._fit.is_restricted or args.shocks or verdict.doubtful):
             report.text(
                 "Name the shocks with --shocks, once their effects and dates say what they are."
             )

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['BANDS', 'BandOptions', 'band_options', 'future_scheme', 'resampling_scheme', 'parameter_draws', 'bootstrap_name',
-           'band_facts', 'band_of', 'sampled_fields', 'band_fields']
+           'band_name', 'band_facts', 'band_of', 'sampled_fields', 'band_fields']
 
 # %% ../../nbs/svar/bands.ipynb #e83f90ba
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import check_choice, check_count, check_level, warn
+from .._base.checks import as_generator, check_choice, check_count, check_level, warn
 from .._base.types import Array, IntArray
 from .structure import Structure
 from cfica._var.bootstrap import (
@@ -128,6 +128,13 @@ def _report_failures(failed: int, draws: int) -> None:
 def parameter_draws(fit: Structure, options: BandOptions, redraw: Redraw | None = None) -> Draws:
     """The draws that succeed, with the columns of `fit.B`. By default each refits in full."""
     form = fit.form
+    if fit.identification.credible:
+        if options.bias_correction or options.bootstrap == "block":
+            raise ValueError(
+                "This fit's bands are credible sets, and come from no bootstrap. Drop the bias "
+                "correction and the blocks."
+            )
+        return fit.identification.posterior(form, options.draws, as_generator(options.random_state))
     world = World(form.data, form.estimate, resampling_scheme(fit, options), form.estimator)
     found = bootstrap(
         world,
@@ -157,9 +164,16 @@ def bootstrap_name(fit: Structure, options: BandOptions) -> str:
     return name + " with bias correction" * bool(options.bias_correction)
 
 
+def band_name(fit: Structure, options: BandOptions) -> str:
+    kind = "credible set" if fit.identification.credible else "band"
+    return f"{100 * options.level:g}% {options.bands} {kind}"
+
+
 def band_facts(fit: Structure, options: BandOptions, succeeded: int) -> dict[str, Any]:
     """The fields of a record that say what its band is."""
-    name = f"{100 * options.level:g}% {options.bands} band, {bootstrap_name(fit, options)}"
+    name = (
+        f"{band_name(fit, options)}, {fit.identification.credible or bootstrap_name(fit, options)}"
+    )
     failed = options.draws - succeeded
     return {"level": options.level, "draws": options.draws, "failed": failed, "_band": name}
 

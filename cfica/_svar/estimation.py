@@ -26,6 +26,7 @@ from .._methods.fit_tests import FitTests
 from .._methods.solution import Solution, solve
 from .._methods.table import DYNAMICS, METHODS, method_named
 from .._pairwise.rounding import dithered
+from .signed import by_posterior, with_signs
 from .structure import Request, Structure
 from .._var.dynamics import regressors
 from .._var.labels import unit_variance
@@ -139,6 +140,14 @@ def pose(
 
 def restricted(first: Structure) -> Structure:
     """The second stage, from the result of the first."""
+    if (scheme := first.request.signs) is None:
+        return _before_signs(first)
+    if first.request.method == "covariance":
+        return by_posterior(first, scheme)
+    return with_signs(_before_signs(first), scheme, first.labels.names)
+
+
+def _before_signs(first: Structure) -> Structure:
     form, solution, n = first.form, first.identification.solution, len(first.B)
     imposed, textbook = first.request.imposed, first.request.method == "covariance"
     if imposed is None:
@@ -167,9 +176,9 @@ def _too_few(needed: int, names: Any) -> str:
     n = len(names)
     return (
         f"Too few restrictions: method='covariance' needs {needed} more to identify "
-        f"{listing(names, n)}. Add zeros, long_run_zeros, elasticities or instruments that single "
-        "out at least one shock, or use the default method, which also draws on the shocks' "
-        "distribution."
+        f"{listing(names, n)}. Add signs; or zeros, long_run_zeros, elasticities or instruments "
+        "that single out at least one shock, or use the default method, which also draws on "
+        "the shocks' distribution."
     )
 
 # %% ../../nbs/svar/estimation.ipynb #87598e7b
@@ -180,6 +189,12 @@ def refitted(fit: Structure, form: ReducedForm, method: str | None = None) -> St
     turn = np.linalg.solve(fit.labels.apply(fit.B), new.B)
     cost = -np.abs(turn) / np.linalg.norm(turn, axis=0)
     cost[~fit.restrictions.alike(new.identification.restrictions)] = np.inf
+    old, signs = fit.signs, new.identification.signs
+    if old and signs:  # A shock with signs is matched by them.
+        cost[old.places] = np.where(signs.places[:, None] == np.arange(len(cost)), 0, np.inf)
     places, order = linear_sum_assignment(cost)
-    labels = replace(fit.labels, order=order, signs=np.copysign(1, turn[places, order]))
+    flips = np.copysign(1, turn[places, order])
+    if old and signs:
+        flips[old.shock] = old.sign * signs.sign
+    labels = replace(fit.labels, order=order, signs=flips)
     return replace(new, labels=labels, normalization=fit.normalization, cov_type=fit.cov_type)

@@ -173,7 +173,7 @@ def _restrictions(fit: Structure, tests: dict[str, HypothesisTest], untested: li
     said: dict[bool, list[str]] = {True: [], False: []}
     for words, test in tests.items():
         said[test.pvalue < LEVEL].append(f"{words} ({state_pvalue(test.pvalue)})")
-    is_fault, sentences = bool(said[True] and fit.restrictions), []
+    is_fault, sentences = bool(said[True] and fit.is_restricted), []
     if said[True]:
         sentences.append(f"The data reject {joined(said[True])}.")
     if is_fault:

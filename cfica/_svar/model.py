@@ -5,6 +5,7 @@ __all__ = ['SVAR']
 
 # %% ../../nbs/svar/01_model.ipynb #12f37b0b
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sklearn.exceptions import ConvergenceWarning
@@ -24,6 +25,7 @@ from cfica._svar.estimation import (
 )
 from .findings import on_reduced_form
 from .results import SVARResults
+from .signed import read_scheme
 from .structure import Request
 from .._var.labels import NORMALIZATIONS
 from .._var.reduced_form import fit_reduced_form, model_inputs
@@ -116,6 +118,8 @@ class SVAR(Stored):
         long_run_zeros: Any = None,
         instruments: Any = None,
         elasticities: Any = None,
+        signs: Any = None,
+        narrative: Any = None,
         regimes: Any = None,
         dynamics: str = "auto",
         shrinkage: Any = None,
@@ -149,6 +153,16 @@ class SVAR(Stored):
             `{("tax", "gdp"): 2.08}` says that in the equation of the tax shock, "tax" responds to
             "gdp" by 2.08 within the period, in the data's units. A zero leaves the variable out of
             the equation. An equation goes by its variable, or by its shock's name.
+        signs : dict, optional
+            Signs that responses must have, on impact or at given horizons:
+            `{"policy": {"rate": ("+", range(6)), "prices": "-"}}`. A new name goes to the shock
+            that has the signs, which comes first; zeros may use that name. With "covariance" this
+            is the Bayesian procedure: bands are credible sets, point values are those of the
+            rotation nearest to the medians, and shocks without signs are unidentified. The other
+            methods take the best-fitting rotation that has the signs. `overidentification_test`
+            tests them.
+        narrative : dict, optional
+            The signs of shocks on given dates: `{"policy": {"1979-10": "+"}}`.
         regimes : date or list of dates, optional
             The first date of each known regime of volatility, after the first regime.
         dynamics : "auto", "ols" or "weighted"
@@ -165,7 +179,8 @@ class SVAR(Stored):
         cov_type : "iid" or "hac"
             "hac" lets standard errors and tests allow for shocks that depend on their own past.
         random_state : int, NumPy generator or None
-            The seed of the paper's estimators' random starts. The others are deterministic.
+            The seed of the paper's estimators' random starts, and of the draws that "covariance"
+            makes for signs. The other fits are deterministic.
         **tuning
             `bandwidth`, `alpha`, `n_starts`, `max_iter` or `tol`, for `CFICA`. They apply to the
             fit without restrictions, from which a restricted one starts.
@@ -178,6 +193,7 @@ class SVAR(Stored):
         Raises
         ------
         ValueError
+            If fewer than about 1 in 20,000 rotations give a shock its signs.
             If restrictions contradict each other; if "covariance" has too few to identify any
             shock; or if an instrument or a date does not match the data.
 
@@ -216,6 +232,9 @@ class SVAR(Stored):
         >>> B = model.fit("covariance", elasticities={("rate", "output"): 0.5}).impact
         >>> round(float(B.loc["rate", "output shock"] / B.loc["output", "output shock"]), 6)
         0.5
+        >>> signs = {"demand": {"output": "+", "rate": "+"}}
+        >>> list(model.fit("covariance", signs=signs).impact.columns)
+        ['demand', 'unidentified 1']
         """
         _check_options(method, normalization, cov_type, tuning)
         adapts = not self._is_fitted and (method == "auto" or method in score_methods())
@@ -228,8 +247,12 @@ class SVAR(Stored):
         warn_of(on_reduced_form(form, by_itself=dynamics == "auto"))
         first = unrestricted(form, request)
         columns = form.eta if instruments is None else telling_columns(first)
-        imposed = read_restrictions(form, columns, zeros, long_run_zeros, instruments, elasticities)
-        fit = restricted(replace(first, request=replace(request, imposed=imposed)))
+        read = partial(
+            read_restrictions, form, columns, instruments=instruments, elasticities=elasticities
+        )
+        both = {"zeros": zeros, "long_run_zeros": long_run_zeros}
+        imposed, scheme = read_scheme(first, read, both, signs, narrative)
+        fit = restricted(replace(first, request=replace(request, imposed=imposed, signs=scheme)))
         found = fit.identification.cautions(form, fit.labels)
         warn_of((one for one in found if one.topic == "convergence"), ConvergenceWarning)
         warn_of(one for one in found if one.topic != "convergence")

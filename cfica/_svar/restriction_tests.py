@@ -23,6 +23,7 @@ from .._identify.zeros import WEAK_F, filled, first_stage
 from .._inference.findings import Finding
 from .estimation import pose
 from .impact_tests import elasticities_test, impact_test, recursive_test
+from .signed import sign_test
 from .structure import Structure
 
 
@@ -86,13 +87,16 @@ def restriction_tests(fit: Structure) -> tuple[dict[str, HypothesisTest], list[s
         else:
             untested.extend(one.text for one in found if one.topic == "restrictions")
 
-    if not fit.restrictions:
+    if not fit.is_restricted:
         order = listing(fit.variables, len(fit.variables))
         run(f"the recursive (Cholesky) order {order}", lambda: (recursive_test(fit), []))
-    if fit.zeros:
+    if fit.signs:  # Their test covers the zeros and the elasticities.
+        beside = " with the other restrictions" * bool(fit.zeros or fit.restrictions.elasticities)
+        run(f"the signs{beside}", lambda: (sign_test(fit), []))
+    if fit.zeros and not fit.signs:
         masks = (mask if mask.any() else None for mask in (fit.zeros.impact, fit.zeros.long_run))
         run("the imposed zeros", partial(impact_test, fit, None, None, *masks))
-    if fit.restrictions.elasticities:
+    if fit.restrictions.elasticities and not fit.signs:
         run("the imposed elasticities", lambda: (elasticities_test(fit), []))
     for k, table in fit.instruments.items():
         for j, m in enumerate(table.T):

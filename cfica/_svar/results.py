@@ -30,6 +30,7 @@ from .paths import history, without_shocks
 from .restriction_tests import instrument_test, overidentification_test
 from .robust import robust_responses
 from .sensitivity import Sensitivity, compare
+from .signed import sign_test
 from .structure import Request, Structure
 from .summary import summary_of
 from .._var.dynamics import largest_root
@@ -306,7 +307,8 @@ class SVARResults(Stored):
             Whose responses to sum over horizons, which turns a growth rate's into its level's.
         draws : int
             The number of bootstrap draws: 0 for no bands, and 499 or more for good ones. The limit
-            is 50,000, and 100 million for `draws * (horizon + 1 + 2 * lags) * n**2`.
+            is 50,000, and 100 million for `draws * (horizon + 1 + 2 * lags) * n**2`. After
+            `fit("covariance", signs=...)` they are posterior draws, and bands are credible sets.
         level : float
             The probability with which a band should cover the truth.
         bands : "pointwise", "simultaneous" or "percentile"
@@ -379,8 +381,8 @@ class SVARResults(Stored):
             return robust_responses(self._fit, horizon, rows, options, signs, narrative)
         if signs is not None or narrative is not None:
             raise ValueError(
-                "signs and narrative need robust=True: they cut down its set of rotations. To name "
-                "the estimated shocks by their signs, use label_by_signs."
+                "signs and narrative need robust=True here: they cut down its set of rotations. To "
+                "identify the shocks by them, pass them to fit()."
             )
         return over_horizons(self._fit, horizon, cumulative, options)
 
@@ -939,7 +941,9 @@ class SVARResults(Stored):
         """Test the restrictions that this fit imposes, as far as they go beyond identifying it.
 
         Where the shocks' distribution identifies them, every restriction is tested. Among Gaussian
-        shocks, and under `method="covariance"`, only the surplus is.
+        shocks, and under `method="covariance"`, only the surplus is. For a fit with signs, this is
+        the test of the signs, together with any zeros and elasticities. It rests on the shocks'
+        distribution whatever the method, and keeps its level if they are Gaussian.
 
         Returns
         -------
@@ -968,6 +972,8 @@ class SVARResults(Stored):
         >>> model.fit(zeros=[("y1", 1), ("y2", 0)]).overidentification_test().pvalue < 0.001
         True
         """
+        if self._fit.signs:
+            return sign_test(self._fit)
         if not self._fit.restrictions:
             raise ValueError("The fit imposes no restrictions. To test some, use wald_test().")
         if (test := overidentification_test(self._fit)) is None:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.special import ndtri
 
@@ -22,7 +23,7 @@ from .._identify.robust_bands import ReducedDraws, robust_band
 from .._identify.robust_set import RotationSet, Signs, labeller
 from .._identify.score import Whitened, whitened
 from .._identify.shock_labels import Labels, named
-from .._identify.signs import SignPattern, read_signs
+from .._identify.signs import SignPattern, SignScheme, read_signs
 from .._identify.zeros import long_run_multiplier
 from .._methods.findings import MOST_ROBUST
 from .bands import BANDS, BandOptions, bootstrap_name, parameter_draws
@@ -153,13 +154,13 @@ def _rejection(pattern: SignPattern, level: float) -> ValueError:
     )
 
 
-def _check_not_zero(fit: Structure, pattern: SignPattern) -> None:
-    for key, i, h, _ in pattern.responses:
-        if h == 0 and fit.zeros.impact[i, fit.labels.names.get_loc(pattern.keys[key])]:
-            raise ValueError(
-                f"The effect of {pattern.keys[key]!r} on {fit.variables[i]!r} is an imposed "
-                "zero on impact, so it has no sign. Start the sign at horizon 1, or drop the zero."
-            )
+def _own_signs(fit: Structure, cumulated: list[int]) -> SignPattern:
+    """The fit's signs, but for those on responses that are cumulated here and were not there."""
+    if (scheme := fit.signs) is None:
+        return SignPattern([], [], [])
+    pattern, changed = scheme.pattern(fit.form), set(cumulated) ^ set(scheme.cumulated)
+    kept = [one for one in pattern.responses if one.horizon == 0 or one.variable not in changed]
+    return pattern._replace(responses=kept)
 
 
 def _respect(ends: Array, fit: Structure, pattern: SignPattern, impacts: Array) -> None:
@@ -181,7 +182,12 @@ def _respect(ends: Array, fit: Structure, pattern: SignPattern, impacts: Array) 
         ends[:, h, i, k] = np.where(sign * ends[:, h, i, k] > 0, ends[:, h, i, k], 0)
 
 
-def _check_size(fit: Structure, options: BandOptions) -> None:
+def _check_served(fit: Structure, options: BandOptions) -> None:
+    if fit.identification.credible:
+        raise ValueError(
+            "Robust bands rest on the shocks' distribution, and this fit's are credible sets. Fit "
+            "the same signs with the default method, or drop robust=True."
+        )
     if len(fit.B) > MOST_ROBUST:
         raise ValueError(
             f"Robust bands serve up to {MOST_ROBUST} variables, and this VAR has {len(fit.B)}: "
@@ -194,8 +200,6 @@ def _check_size(fit: Structure, options: BandOptions) -> None:
 def _line(fit: Structure, rotations: RotationSet, Q: Array, usage: Array) -> tuple[Array, str]:
     """The impact matrix to draw as a line, which must have the signs, and a note for the legend."""
     label = rotations.label
-    if not len(label.signs.v):
-        return fit.B, ""
     if label.signs.violations(label.estimate[None])[0, ..., 0].trace() < 1e-9:
         return fit.B, ", with signs"
     # The least violation comes first, and then the best fit.
@@ -214,8 +218,10 @@ def robust_responses(
 ) -> Responses:
     """The responses with the bands of @eq-robust-band. `effort` multiplies the search's size."""
     options, form = replace(options, draws=options.draws or DEFAULT_DRAWS), fit.form
-    _check_size(fit, options)
+    _check_served(fit, options)
     pattern = read_signs(signs, narrative, fit.variables, fit.labels.names, form.dates)
+    if is_own := not pattern.keys:
+        pattern = _own_signs(fit, cumulated)
     plain, data = unlabelled(fit), whitened(form.eta)
     last = max([horizon, *(one.horizon for one in pattern.responses)])
     paths = _paths(form.A, data.P, last, cumulated)
@@ -223,7 +229,9 @@ def robust_responses(
     inequalities = _inequalities(pattern, fit, data, paths, draws, options.level)
     rotations, labels = _rotation_set(fit, data, pattern.keys, inequalities, options.level)
     fit, band = replace(fit, labels=labels), partial(BANDS[options.bands], level=options.level)
-    _check_not_zero(fit, pattern)
+    places = labels.names.get_indexer(pd.Index(pattern.keys, tupleize_cols=False))
+    scheme = replace(SignScheme.of(pattern, form.dates), places=places)
+    scheme.check_not_zero(fit.zeros.impact, fit.variables)
 
     def normalised(M: Array) -> Array:
         return M / shock_sizes(data.P @ M, fit.normalization, plain.labels.own)
@@ -232,7 +240,9 @@ def robust_responses(
     lower, upper, Q, usage = robust_band(rotations, paths, draws, normalised, band, rng, effort)
     if not len(Q):
         raise _rejection(pattern, options.level)
-    B, note = _line(fit, rotations, Q, usage)
+    B, note = (
+        (fit.B, ", with signs" * bool(fit.signs)) if is_own else _line(fit, rotations, Q, usage)
+    )
     values, ends = (
         _paths(form.A, fit.impact(B), last, cumulated),
         labels.apply(np.array([lower, upper])),

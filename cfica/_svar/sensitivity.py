@@ -16,7 +16,7 @@ from .._base.checks import check_choice, check_count
 from .._base.text import listing
 from .._base.types import Array
 from .._methods.table import METHODS
-from .bands import BandOptions, band_fields
+from .bands import BandOptions, band_fields, band_name
 from .estimation import refitted
 from .horizons import cumulated_rows, over_horizons, traced
 from .limits import check_limits
@@ -199,7 +199,7 @@ def compare(
     band = band_fields(
         fit, lambda A, B: trace(A, _comparable(fit, fit.labels.apply(B))[0]), options
     )
-    band["_band"] = f"{100 * options.level:g}% {options.bands} band for shocks of the same size"
+    band["_band"] = f"{band_name(fit, options)} for shocks of the same size"
     paths, match, notes = zip(*(_refit(fit, variant, trace) for variant in others), strict=True)
     names, kinds = pd.Index([v.name for v in others]), tuple(v.kind for v in others)
     return Sensitivity(

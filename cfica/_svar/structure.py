@@ -16,6 +16,7 @@ from .._identify.fitting import Restrictions
 from .._identify.identification import ByDistribution, in_units
 from .._identify.imposed import Imposed
 from .._identify.shock_labels import Labels
+from .._identify.signs import SignScheme
 from .._identify.zeros import Zeros
 from .._inference.findings import Finding, Standing, Words
 from .._methods.fit_tests import FitTests
@@ -32,6 +33,7 @@ class Request:
     options: dict[str, Any] = field(default_factory=dict)
     imposed: Imposed | None = None
     regimes: tuple[Any, ...] = ()  # Labels from the data's index.
+    signs: SignScheme | None = None  # On the shocks in their default places.
 
     def regime_starts(self, form: ReducedForm) -> IntArray:
         """The residuals' rows at which a known regime starts, other than the first."""
@@ -81,6 +83,20 @@ class Structure:
     def restrictions(self) -> Restrictions:
         """What was imposed on the labelled shocks. It is false if nothing was."""
         return self.identification.restrictions.take(self.labels.order)
+
+    @property
+    def signs(self) -> SignScheme | None:
+        """The signs that were imposed, on the labelled shocks."""
+        scheme = self.identification.signs
+        return scheme and scheme.labelled(self.labels)
+
+    @property
+    def sign_texts(self) -> list[str]:
+        return self.signs.texts(self.variables) if self.signs else []
+
+    @property
+    def is_restricted(self) -> bool:
+        return bool(self.restrictions or self.signs)
 
     @property
     def zeros(self) -> Zeros:
@@ -137,7 +153,9 @@ class Structure:
         labels, identity, unbiased = self.labels, np.eye(len(self.B)), self.identification.unbiased
         units, B = in_units(self.form, identity, unbiased=unbiased), labels.apply(self.B)
         to_labelled = np.kron(units, labels.apply(identity).T)
-        bias = B.ravel() * (0 if unbiased else self.form.freedom**-0.5 - 1)
+        bias = B.ravel() * (
+            0 if unbiased or self.identification.credible else self.form.freedom**-0.5 - 1
+        )
         J = scale_jacobian(B, normalization, labels.own)
         return J @ (to_labelled @ self._errors[0] @ to_labelled.T + np.outer(bias, bias)) @ J.T
 

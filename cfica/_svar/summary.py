@@ -15,7 +15,7 @@ from .._base.types import BoolArray
 from .._dates.rows import date_text
 from .._identify.findings import first_stages
 from .._identify.imposed import elasticity_texts, zero_texts
-from .._inference.findings import IDENTIFIED, WEAK
+from .._inference.findings import BOUNDED, IDENTIFIED, WEAK
 from .._methods.covariance import COVARIANCES
 from .findings import verdict_on
 from .structure import Structure
@@ -112,9 +112,10 @@ def _estimate_facts(fit: Structure) -> dict[str, str]:
             date_text(dates, t) for t in fit.request.regime_starts(fit.form)
         ),
         "Normalisation": fit.normalization.replace("_", " "),
-        "Covariance": COVARIANCES[fit.cov_type],
+        "Covariance": "posterior" if found.credible else COVARIANCES[fit.cov_type],
         "Zeros": "; ".join(zero_texts(fit.zeros, fit.variables, names)),
         "Elasticities": "; ".join(elasticity_texts(fit.restrictions.elasticities, fit.variables)),
+        "Signs": "; ".join(fit.sign_texts),
         "Instruments for": listing(names[list(fit.instruments)], len(names)),
         "Not identified": listing(fit.unidentified, len(names)),
     }
@@ -149,7 +150,7 @@ def summary_of(fit: Structure) -> Summary:
     if not fit.restrictions:
         facts["Identification"] = verdict.on("identification").verdict
     statuses = {standing.status for standing in verdict.standings.values()}
-    is_firm = IDENTIFIED in statuses and WEAK not in statuses
+    is_firm = bool({IDENTIFIED, BOUNDED} & statuses) and WEAK not in statuses
     return Summary(
         "Structural VAR" + f" identified by {found.basis}" * is_firm, facts, tables, verdict.notes
     )

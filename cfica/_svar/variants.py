@@ -55,7 +55,7 @@ def other_methods(fit: Structure) -> list[str]:
     """The methods that could have made this fit, and that take seconds at most."""
     T, n = fit.form.eta.shape
     methods = ["pairwise", "volatility"]
-    if fit.restrictions:
+    if fit.is_restricted:
         methods.append("covariance")
     elif n <= 4 and T <= 1000:  # The paper's estimator works with T x T matrices.
         methods.append("cgmm")
