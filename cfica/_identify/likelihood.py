@@ -100,7 +100,7 @@ MOST_STEPS = 100  # A fit takes fewer than ten, unless the data are far from the
 
 
 def _shortened(D: Array) -> Array:
-    return D * (LONGEST_STEP / max(np.linalg.norm(D, 2), LONGEST_STEP))
+    return D * (LONGEST_STEP / max(float(np.linalg.norm(D, 2)), LONGEST_STEP))
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,7 @@ class Surface:
         return np.vstack([slopes, self.R]), np.r_[-slopes @ B.ravel(), self.R @ B.ravel()]
 
     def reached_from(self, B: Array) -> Array | None:
-        """A matrix of the surface near `B`, which has the zeros; or None if none is found."""
+        """A matrix of the surface near `B`, or None. Without elasticities, `B` must be one."""
         if not self.elasticities:
             return B
         for _ in range(MOST_STEPS):
@@ -161,13 +161,14 @@ def maximise(like: Likelihood, B: Array, surface: Surface) -> tuple[Array, bool]
             return B, True
         D = _shortened(D)
         for _ in range(6):
-            if (moved := surface.reached_from(B + B @ D)) is None:
+            if (met := surface.reached_from(B + B @ D)) is None:
                 return B, False
+            moved = met
             F, H = _along(like, moved, surface)
             before, after = slope @ D.ravel(), F @ np.linalg.solve(identity + D, D).ravel()
             if after > -0.5 * before:
                 break
-            D *= max(before / (before - after), 0.1)  # Overshot: take the secant's root.
+            D *= max(float(before / (before - after)), 0.1)  # Overshot: take the secant's root.
         B = moved
     return B, False
 
