@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from .._base.types import Array, BoolArray, IntArray
+from .tie import Tie
 from .zeros import ROUNDING, Elasticity, on_moves, split, unit_rows
 from .._inference.long_run import covariance_of_sum
 from .._pairwise.equations import Score, Tuning, fit_score
@@ -23,12 +24,14 @@ class Likelihood:
     """@eq-restricted-likelihood, for the residuals and the instruments side by side in `data`.
 
     `sigma` is shaped like `data`, and infinite in a row left out. A score of None is Gaussian.
+    A `tie` subtracts the cost of moving the lags, as in @eq-tied-likelihood.
     """
 
     data: Array
     sigma: Array
     scores: tuple[Score | None, ...]
     tau: Array
+    tie: Tie | None = None
 
     def shocks(self, B: Array) -> tuple[Array, Array]:
         """x (T, n), and the shocks (T, n, n) as centred by the weights of each equation."""
@@ -80,7 +83,8 @@ def derivatives(like: Likelihood, B: Array, held_out: Array | None = None) -> tu
     curvature = (by_equation.transpose(0, 2, 1) * (dpsi / like.sigma**2).T[:, None]) @ by_equation
     H = _second_order(terms.mean(axis=0) + np.diag(like.tau) / 2)
     H = H + np.einsum("ik,ijl->ijkl", np.eye(n), curvature / len(x)).reshape(n * n, n * n)
-    return terms.reshape(len(x), -1), H
+    slope, bend = like.tie.derivatives(B) if like.tie else (0, 0)
+    return terms.reshape(len(x), -1) - slope / len(x), H + bend / len(x)
 
 # %% ../../nbs/identify/02_likelihood.ipynb #b85f8719
 def constrained_step(F: Array, H: Array, R: Array, miss: Array) -> Array:
@@ -189,15 +193,18 @@ def held_out_scores(like: Likelihood, B: Array, d: Array, folds: IntArray) -> Ar
     return values / np.where(fitted, (values[0] * x).mean(axis=0), 1)
 
 
-def influence(like: Likelihood, B: Array, R: Array, shifts: Array, folds: IntArray) -> Array:
+def influence(
+    like: Likelihood, B: Array, R: Array, shifts: Array, folds: IntArray, pulls: Array | float = 0
+) -> Array:
     """Each date's part (T, n * n) in the error D, by @eq-restricted-influence.
 
-    `R` acts on D, and `shifts` holds each date's part in the error of each restriction.
+    `R` acts on D, and `shifts` holds each date's part in the error of each restriction. `pulls`
+    holds its part in the slope of a tie's cost.
     """
     (terms, H), T = derivatives(like, B), len(folds)
     in_sample = constrained_step(terms / T, H, R, np.zeros(len(R)))
     terms, H = derivatives(like, B, held_out_scores(like, B, in_sample, folds))
-    return constrained_step((terms - terms.mean(axis=0)) / T, H, R, shifts)
+    return constrained_step((terms - terms.mean(axis=0) - pulls) / T, H, R, shifts)
 
 # %% ../../nbs/identify/02_likelihood.ipynb #03610d73
 class Distance(NamedTuple):
