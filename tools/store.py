@@ -282,6 +282,7 @@ def since_0_3() -> Cases:
         "svar_signs": svar("pairwise", signs={"policy": {"rate": "+", "output": "-"}}),
         "svar_signs_and_zeros": svar("pairwise", signs={2: {"rate": "+"}}, zeros=[(0, 2)]),
         "svar_credible": svar("covariance", signs={"policy": {"rate": ("+", range(2))}}),
+        "svar_tied": svar("pairwise", dynamics="weighted", long_run_zeros=[("output", 1)]),
         "svar_elasticities": svar("pairwise", elasticities={("rate", "output"): 0.5}),
         "svar_weighted": svar(dynamics="weighted", shrinkage="auto"),
         "svar_gaps": with_gaps,

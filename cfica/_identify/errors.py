@@ -5,6 +5,7 @@ __all__ = ['covariance', 'overidentification', 'exogeneity']
 
 # %% ../../nbs/identify/errors.ipynb #f6db5f9a
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -37,11 +38,13 @@ def _moves(fit: RestrictedFit) -> Array:
     """Each date's part (T, size) in D, where `fit.system` errs by `fit.system @ D`."""
     problem, B = fit.problem, fit.system
     free = fit.free.reshape(-1, B.size)
-    R = np.vstack([on_moves(problem.restrictions.surface(problem.A).at(B)[0], B), free])
-    shifts = np.pad(_shifts(fit, problem.restrictions), [(0, 0), (0, len(free))])
+    R = np.vstack([on_moves(problem.binding.surface(problem.A).at(B)[0], B), free])
+    shifts = np.pad(_shifts(fit, problem.binding), [(0, 0), (0, len(free))])
     # The unrestricted shocks choose the folds, so that no instrument or restriction moves them.
     folds = random_folds(problem.eta @ np.linalg.inv(problem.B).T)
-    return influence(fit.likelihood, B, R, shifts, folds)
+    tie = fit.likelihood.tie
+    pulls = tie.pulls(B, cast(Array, problem.lag_terms)) if tie else 0
+    return influence(fit.likelihood, B, R, shifts, folds, pulls)
 
 
 def covariance(fit: RestrictedFit, lags: float | None, regimes: IntArray | None = None) -> Array:
@@ -71,12 +74,12 @@ def _test(
 
 
 def overidentification(fit: RestrictedFit, lags: float | None) -> Distance:
-    """@eq-restriction-test for all that `fit` imposes."""
+    """@eq-restriction-test for all that `fit` imposes, at the lags as they were estimated."""
     imposed, A, n = fit.problem.restrictions, fit.problem.A, len(fit.B)
     nothing = Restrictions(Zeros.none(n), imposed.m, np.zeros_like(imposed.excluded))
     loose = solve(replace(fit.problem, restrictions=nothing), fit.B)
     surface = imposed.surface(A)
-    rows = on_moves(surface.at(fit.system)[0], fit.system)
+    rows = on_moves(imposed.surface(fit.A).at(fit.system)[0], fit.system)
     rows, lengths = unit_rows(rows), np.linalg.norm(rows, axis=1)
     # Leave out the combinations of restrictions that say nothing: those that are repeated, those
     # that only define v, and those that a rotation of the Gaussian shocks could meet.

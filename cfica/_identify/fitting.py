@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 
 from .._base.types import Array, BoolArray, IntArray
 from .likelihood import Likelihood, Surface, constrained_step, derivatives, maximise
+from .tie import Tie
 from cfica._identify.zeros import (
     ROUNDING,
     Elasticity,
@@ -99,6 +100,7 @@ class Problem:
     `w` holds the VAR's regressors, and `sigma` the shocks' volatilities, infinite in a row that is
     left out. The shocks marked `gaussian` are those that the data do not tell apart. `freedom` and
     `lag_terms`, which only long-run zeros need, are from the lags' `LagErrors` and its `of_sum`.
+    Given `lag_covariance`, from its `with_sum`, long-run zeros move the lags too.
     """
 
     eta: Array
@@ -110,12 +112,26 @@ class Problem:
     restrictions: Restrictions
     freedom: float = 1.0
     lag_terms: Array | None = None
+    lag_covariance: Array | None = None
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:
         w, eta, p = fields["w"], fields["eta"], len(fields["A"])  # It was by least squares.
         errors = lag_errors(Regression.whole(eta, w), Lags(fields["A"][:0], eta))
         return fields | {"freedom": errors.freedom, "lag_terms": errors.of_sum(w, p)}
+
+    @property
+    def tie(self) -> Tie | None:
+        lasting = self.restrictions.zeros.long_run
+        if self.lag_covariance is None or not lasting.any():
+            return None
+        return Tie(self.A, self.lag_covariance, lasting)
+
+    @property
+    def binding(self) -> Restrictions:
+        """The restrictions that B must meet by itself: all but those of the `tie`."""
+        given, zeros = self.restrictions, self.restrictions.zeros
+        return replace(given, zeros=replace(zeros, long_run=zeros.long_run & (self.tie is None)))
 
     def long_run_errors(self, B: Array) -> Array:
         """`long_run_influence` for the impact matrix `B`."""
@@ -166,10 +182,14 @@ def assign(problem: Problem) -> IntArray:
     for k, rows in enumerate(column_rows(problem, problem.B)):
         rows = rows / np.sqrt(_noise(problem, k))[:, None]
         distances = np.sum(rows**2, axis=0)
-        distances[gaussian] = np.linalg.eigvalsh(rows[:, gaussian].T @ rows[:, gaussian])[:1]
+        misses, turns = np.linalg.eigh(rows[:, gaussian].T @ rows[:, gaussian])
+        distances[gaussian] = misses[:1]
         if equation := problem.restrictions.equation(k):
-            weights = np.linalg.inv(problem.B)[:, equation[0].own] ** 2
-            weights[gaussian] = weights[gaussian].sum()
+            own = np.linalg.inv(problem.B)[:, equation[0].own]
+            weights = own**2
+            weights[gaussian] = np.sum(
+                (own[gaussian] @ turns[:, misses < misses[:1] + ROUNDING]) ** 2
+            )
             distances = (distances + 1) / np.maximum(weights / weights.max(), ROUNDING)
         cost[k] += distances
     return np.asarray(linear_sum_assignment(cost)[1])
@@ -234,6 +254,12 @@ class RestrictedFit:
         n = len(self.problem.B)
         return unit_variance(self.system[:n, :n], self.problem.eta)
 
+    @cached_property
+    def A(self) -> Array:
+        """The lag matrices at which `B` has the long-run zeros."""
+        tie = self.likelihood.tie
+        return tie.moved(self.system).A if tie else self.problem.A
+
     @property
     def gaussian(self) -> BoolArray:
         """The columns of `system` that may turn among themselves without changing the fit."""
@@ -242,7 +268,7 @@ class RestrictedFit:
     @cached_property
     def free(self) -> Array:
         """A basis for the rotations that neither the data nor the restrictions rule out."""
-        R = self.problem.restrictions.surface(self.problem.A).at(self.system)[0]
+        R = self.problem.restrictions.surface(self.A).at(self.system)[0]
         return free_rotations(R, self.system, self.gaussian)
 
     @property
@@ -253,7 +279,7 @@ class RestrictedFit:
     @property
     def unique(self) -> bool:
         """Whether each Gaussian shock that is identified is known to have no rival."""
-        gaussian, rows = self.problem.gaussian, column_rows(self.problem, self.B)
+        gaussian, rows = self.problem.gaussian, column_rows(replace(self.problem, A=self.A), self.B)
         alone = reached(rows, np.flatnonzero(gaussian).tolist())
         return set(np.flatnonzero(gaussian & self.identified)) <= set(alone)
 
@@ -263,18 +289,21 @@ def solve(
 ) -> RestrictedFit:
     """The restricted estimate. Whatever is left open, signs included, follows `reference`."""
     like, B = _joined(problem, *_start(problem, reference))
-    n, surface = len(reference), problem.restrictions.surface(problem.A)
+    n, surface = len(reference), problem.binding.surface(problem.A)
     linear = np.pad(problem.gaussian, (0, len(B) - n), constant_values=True)
     tunings = tunings or (None,) * len(B)
-    like = like.shaped(B, linear, tunings)
+    like = replace(like, tie=problem.tie).shaped(B, linear, tunings)
     (terms, H), (R, miss) = derivatives(like, B), surface.at(B)
     D = constrained_step(terms.mean(axis=0), H, on_moves(R, B), miss)
-    if (met := surface.reached_from(B + B @ D.reshape(B.shape))) is None:
+    # Far from an elasticity the step is a poor guide, and the shortest way there may do better.
+    ways = (surface.reached_from(start) for start in (B + B @ D.reshape(B.shape), B))
+    if (met := next((way for way in ways if way is not None), None)) is None:
         return RestrictedFit(problem, like, B, False)
     B = met * np.sqrt(np.mean(like.shocks(met)[0] ** 2, axis=0))
     # Choosing the regularisation is the costly part. As in `polish`, a small move keeps the choice.
     like = like.shaped(B, linear, like.tunings if np.abs(D).max() < 0.05 else tunings)
     B, converged = maximise(like, B, surface)
+    converged &= like.tie is None or like.tie.moved(B).converged
     # In place of rounding error: the zeros that were given, and those that the others imply.
     B[problem.restrictions.stacked.impact | (np.abs(B) < ROUNDING)] = 0
     return RestrictedFit(problem, like, B, converged)
@@ -300,6 +329,8 @@ def redraw(fit: RestrictedFit, eta: Array, A: Array, rows: IntArray, B: Array) -
     if not filled(restrictions.m).any(axis=0).all():
         return None
     new = Problem(eta, A, eta[:, :0], B, old.sigma[rows], old.gaussian, restrictions)
-    found = solve(new, reference, fit.likelihood.tunings)
+    found = solve(
+        replace(new, lag_covariance=old.lag_covariance), reference, fit.likelihood.tunings
+    )
     signs = np.where(np.diag(np.linalg.solve(reference, found.B)) < 0, -1, 1)
     return found.B * signs + 0.0 if found.converged else None

@@ -4,7 +4,7 @@
 __all__ = ['in_units', 'ByDistribution', 'ByRestrictions', 'ByCovariance', 'for_uncorrelated_shocks']
 
 # %% ../../nbs/identify/identification.ipynb #b8977d59
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -128,6 +128,10 @@ class ByDistribution:
         found = self.solution.refit(z, rng, rows)
         return None if found is None else unit_variance(found[0], z)
 
+    def lags_for(self, form: ReducedForm, A: Array, B: Array) -> Array:
+        """The lag matrices that go with the impact matrix `B`, if they were estimated as `A`."""
+        return A
+
     def overidentification(self, lags: int | None) -> Distance | None:
         """The test of the restrictions that go beyond identifying the fit, if there are any."""
         return None
@@ -186,6 +190,12 @@ class ByRestrictions(ByDistribution):
         z = dithered(z, self.solution.steps)
         B = self._searched(z, rows, rng)
         return None if B is None else redraw(self.fit, z, A, rows, B)
+
+    def lags_for(self, form: ReducedForm, A: Array, B: Array) -> Array:
+        if (tie := self.fit.likelihood.tie) is None:
+            return A
+        scale = form.scale[:, None]
+        return replace(tie, A=A * scale.T / scale).moved(B / scale).A * scale / scale.T
 
     def overidentification(self, lags: int | None) -> Distance | None:
         test = overidentification(self.fit, lags)

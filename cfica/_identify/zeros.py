@@ -176,9 +176,9 @@ def reached(rows: Sequence[Array], among: list[int]) -> list[int]:
     return among if len(among) == 1 else []
 
 # %% ../../nbs/identify/01_zeros.ipynb #dd8bdb23
-def random_impact(zeros: Zeros, A: Array) -> Array:
+def random_impact(zeros: Zeros, A: Array, seed: int = 0) -> Array:
     """A matrix that has the zeros, and is otherwise random."""
-    n, rng = len(zeros.impact), np.random.default_rng(0)
+    n, rng = len(zeros.impact), np.random.default_rng(seed)
     spaces = (null_space(unit_rows(zeros.rows(A, k))) for k in range(n))
     return np.column_stack([space @ rng.normal(size=space.shape[1]) for space in spaces])
 

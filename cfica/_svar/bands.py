@@ -149,7 +149,10 @@ def parameter_draws(fit: Structure, options: BandOptions, redraw: Redraw | None 
     )
     _report_failures(options.draws - len(found.B), options.draws)
     if options.bands == "percentile":
-        return found._replace(A=found.plain_A, B=found.plain_B)
+        found = found._replace(A=found.plain_A, B=found.plain_B)
+    if redraw is None:
+        lags = map(partial(fit.identification.lags_for, form), found.A, found.B)
+        found = found._replace(A=np.array(list(lags)))
     return found
 
 

@@ -28,6 +28,7 @@ from .._methods.table import DYNAMICS, METHODS, method_named
 from .._pairwise.rounding import dithered
 from .signed import by_posterior, with_signs
 from .structure import Request, Structure
+from .._var.bootstrap import shocks_of
 from .._var.dynamics import regressors
 from .._var.labels import unit_variance
 from .._var.reduced_form import ReducedForm
@@ -135,7 +136,10 @@ def pose(
     if not restrictions.zeros.long_run.any():
         return problem
     terms = form.errors.of_sum(form.w, len(form.A))
-    return replace(problem, lag_terms=terms * form.scale / form.scale[:, None])
+    problem = replace(problem, lag_terms=terms * form.scale / form.scale[:, None])
+    if form.weights is None:  # Least squares keeps its lags, as in the textbooks.
+        return problem
+    return replace(problem, lag_covariance=form.errors.with_sum(len(form.A), form.scale))
 
 
 def restricted(first: Structure) -> Structure:
@@ -169,7 +173,11 @@ def _before_signs(first: Structure) -> Structure:
             raise ValueError(_too_few(len(fit.free), imposed.names))
         labels = with_unidentified(labels, fit.identified[labels.order])
     kind, B = ByCovariance if textbook else ByRestrictions, in_units(form, fit.B, unbiased=True)
-    return replace(first, identification=kind(solution, B, fit), labels=labels)
+    found = kind(solution, B, fit)
+    if fit.likelihood.tie:
+        form = form.moved_to(found.lags_for(form, form.A, B))
+        found = replace(found, B=B * shocks_of(form.eta, B).std(axis=0) / form.freedom**0.5)
+    return replace(first, form=form, identification=found, labels=labels)
 
 # %% ../../nbs/svar/estimation.ipynb #c8b4d3a1
 def _too_few(needed: int, names: Any) -> str:
@@ -185,7 +193,7 @@ def _too_few(needed: int, names: Any) -> str:
 def refitted(fit: Structure, form: ReducedForm, method: str | None = None) -> Structure:
     """The fit's request put to `form`, with the shocks matched to its own and labelled alike."""
     request = replace(fit.request, method=method or fit.identification.method)
-    new = restricted(unrestricted(form, request))
+    new = restricted(unrestricted(form.untied, request))
     turn = np.linalg.solve(fit.labels.apply(fit.B), new.B)
     cost = -np.abs(turn) / np.linalg.norm(turn, axis=0)
     cost[~fit.restrictions.alike(new.identification.restrictions)] = np.inf

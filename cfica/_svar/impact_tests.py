@@ -141,7 +141,9 @@ def _zeros_test(fit: Structure, tested: Zeros) -> HypothesisTest:
     imposed, instruments = fit.zeros, instrument_series(fit)
     _check_testable(fit, Zeros(imposed.impact | tested.impact, imposed.long_run | tested.long_run))
     others = Zeros(imposed.impact & ~tested.impact, imposed.long_run & ~tested.long_run)
-    held = conditions_for(fit, free.data, others, instruments, fit.restrictions.elasticities)
+    # The elasticities are tested given the imposed zeros, which must not take the blame for them.
+    known = fit.restrictions.elasticities if len(others) == len(imposed) else ()
+    held = conditions_for(fit, free.data, others, instruments, known)
     best = best_rotation_of(fit, free.data, held) if len(held) else free
     statistic = zeros_statistic(best, conditions_for(fit, free.data, tested, {}), held)
     return chi_square_result(
@@ -151,7 +153,7 @@ def _zeros_test(fit: Structure, tested: Zeros) -> HypothesisTest:
 
 def elasticities_test(fit: Structure) -> HypothesisTest:
     """The same test for the imposed elasticities."""
-    free, fit = _free_rotation(fit), unlabelled(fit)
+    free, fit = _free_rotation(fit.untied), unlabelled(fit.untied)
     known = fit.restrictions.elasticities
     held = conditions_for(fit, free.data, fit.zeros, instrument_series(fit))
     tested = conditions_for(fit, free.data, Zeros.none(len(fit.B)), {}, known)
@@ -176,7 +178,7 @@ def impact_test(
 ) -> tuple[HypothesisTest, list[Finding]]:
     """See `SVARResults.wald_test`. The findings are those that bear on the test."""
     check_form(restriction, value, zeros if long_run_zeros is None else long_run_zeros)
-    rows, columns = list(fit.variables), list(fit.labels.names)
+    fit, rows, columns = fit.untied, list(fit.variables), list(fit.labels.names)
     if restriction is None:
         impact, long_run = (
             np.zeros(fit.B.shape, bool) if given is None else zero_mask(given, rows, columns, what)
@@ -206,4 +208,4 @@ def recursive_test(fit: Structure, order: Any = None) -> HypothesisTest:
     rows = list(range(n)) if order is None else positions(order, fit.variables, "variable")
     if sorted(rows) != list(range(n)):
         raise ValueError(f"order must name each variable once: {listing(fit.variables)}.")
-    return _triangular_test(fit, rows)[0]
+    return _triangular_test(fit.untied, rows)[0]

@@ -36,7 +36,7 @@ def _without(restrictions: Restrictions, m: Array) -> Restrictions:
 
 def instrument_test(fit: Structure, instrument: Any) -> tuple[HypothesisTest, list[Finding]]:
     """See `SVARResults.instrument_test`. The findings are those that bear on the test."""
-    form, labels, what, found = fit.form, fit.labels, "The instrument", []
+    form, labels, what, found = fit.form.untied, fit.labels, "The instrument", []
     m = read_instrument(instrument, form, what).reindex(form.dates).to_numpy()
     if m.shape[1] > 1:
         raise ValueError(f"{what} has {m.shape[1]} columns. Test one at a time.")
@@ -77,7 +77,7 @@ def overidentification_test(fit: Structure) -> HypothesisTest | None:
 # %% ../../nbs/svar/restriction_tests.ipynb #c77fb1f1
 def restriction_tests(fit: Structure) -> tuple[dict[str, HypothesisTest], list[str]]:
     """Tests by what they test, and a sentence on whatever cannot be tested."""
-    tests, untested = {}, list[str]()
+    fit, tests, untested = fit.untied, {}, list[str]()
 
     def run(words: str, test: Callable[[], tuple[HypothesisTest, list[Finding]]]) -> None:
         try:

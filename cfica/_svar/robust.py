@@ -217,7 +217,8 @@ def robust_responses(
     effort: int = 1,
 ) -> Responses:
     """The responses with the bands of @eq-robust-band. `effort` multiplies the search's size."""
-    options, form = replace(options, draws=options.draws or DEFAULT_DRAWS), fit.form
+    options = replace(options, draws=options.draws or DEFAULT_DRAWS)
+    fit, form = fit.untied, fit.form.untied  # The set is made of tests.
     _check_served(fit, options)
     pattern = read_signs(signs, narrative, fit.variables, fit.labels.names, form.dates)
     if is_own := not pattern.keys:
@@ -244,7 +245,7 @@ def robust_responses(
         (fit.B, ", with signs" * bool(fit.signs)) if is_own else _line(fit, rotations, Q, usage)
     )
     values, ends = (
-        _paths(form.A, fit.impact(B), last, cumulated),
+        _paths(fit.identification.lags_for(form, form.A, B), fit.impact(B), last, cumulated),
         labels.apply(np.array([lower, upper])),
     )
     _respect(ends, fit, pattern, labels.apply(data.P @ Q))

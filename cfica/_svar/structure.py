@@ -58,6 +58,11 @@ class Structure:
         """The impact matrix for shocks of variance one, before the labels."""
         return self.identification.B
 
+    @cached_property
+    def untied(self) -> "Structure":
+        """For tests of restrictions: with the lags as they were before any restriction moved them."""
+        return replace(self, form=self.form.untied) if self.form.before else self
+
     @property
     def variables(self) -> pd.Index:
         return self.form.sample.variables

@@ -41,6 +41,13 @@ class LagErrors(NamedTuple):
         L = np.vstack([np.zeros((w.shape[1] - lags * n, n)), *[np.eye(n)] * lags])
         return self.along(w, L).swapaxes(1, 2)
 
+    def with_sum(self, lags: int, scale: Array) -> Array:
+        """The covariance (p, n * n, n * n) of each lag matrix with their sum, in units of `scale`."""
+        n, mixing = len(scale), self.mixing / scale[:, None]
+        roots = self.roots[:, -lags * n :].reshape(n, lags, n, -1) * scale[:, None]
+        by_shock = roots @ roots.sum(axis=1, keepdims=True).swapaxes(2, 3)
+        return np.einsum("is,ks,spjl->pijkl", mixing, mixing, by_shock).reshape(lags, n * n, n * n)
+
 
 def shock_regressors(Q: Array, s: Array, P: Array) -> tuple[Array, Array]:
     """The regressors of @eq-lag-equations over the volatility `s`, and their prior's precision."""

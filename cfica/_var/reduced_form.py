@@ -39,6 +39,7 @@ class ReducedForm:
 
     `x` has a row for each date after the first p, and the `columns` of `deterministic`. `eta` has
     only the rows `kept`. `shrinkage` is what was asked for, and `prior` what came of it.
+    If restrictions have moved the lags, `before` is the fit without them.
     """
 
     sample: Sample
@@ -53,6 +54,7 @@ class ReducedForm:
     prior: Prior | None = None
     dynamics: str = "ols"
     shrinkage: Shrinkage = None
+    before: "ReducedForm | None" = None
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:
@@ -105,7 +107,7 @@ class ReducedForm:
 
     @cached_property
     def errors(self) -> LagErrors:
-        return lag_errors(self.data, self.estimate)
+        return self.before.errors if self.before else lag_errors(self.data, self.estimate)
 
     @cached_property
     def episode(self) -> IntArray:
@@ -115,8 +117,17 @@ class ReducedForm:
 
     @property
     def scale(self) -> Array:
-        """The residuals' standard deviations."""
-        return self.eta.std(axis=0)
+        """The residuals' standard deviations, before any restriction."""
+        return self.untied.eta.std(axis=0)
+
+    @property
+    def untied(self) -> "ReducedForm":
+        """The VAR as the data alone give it."""
+        return self.before or self
+
+    def moved_to(self, A: Array) -> "ReducedForm":
+        """The VAR with the lag matrices that restrictions ask for."""
+        return replace(self, A=A, eta=self.data.residuals(A, self.weights), before=self.untied)
 
     @property
     def freedom(self) -> float:
