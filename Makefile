@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding signs
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding signs elasticities long-run
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -63,6 +63,12 @@ diagnostics: .venv-run/installed
 
 signs: .venv-run/installed
 	$(RUN)/python -m cfica._studies.sign_study
+
+elasticities: .venv-run/installed
+	$(RUN)/python -m cfica._studies.elasticity_study
+
+long-run: .venv-run/installed
+	$(RUN)/python -m cfica._studies.long_run_study
 
 rounding: .venv-run/installed
 	$(RUN)/python -m cfica._studies.rounding_study

@@ -81,6 +81,7 @@ book:
         - cases/04_gourieroux.ipynb
         - cases/05_jarocinski.ipynb
         - cases/06_uhlig.ipynb
+        - cases/07_blanchard_perotti.ipynb
     - part: "Evidence"
       chapters:
         - studies/01_accuracy.ipynb
@@ -157,6 +158,7 @@ book:
         - identify/imposed.ipynb
         - identify/shock_labels.ipynb
         - identify/signs.ipynb
+        - identify/tie.ipynb
         - svar/bands.ipynb
         - svar/estimation.ipynb
         - svar/findings.ipynb
@@ -217,7 +219,9 @@ book:
         - studies/calibration_designs.ipynb
         - studies/diagnostic_study.ipynb
         - studies/draw_speed.ipynb
+        - studies/elasticity_study.ipynb
         - studies/likelihoods.ipynb
+        - studies/long_run_study.ipynb
         - studies/paper_study.ipynb
         - studies/restriction_study.ipynb
         - studies/results.ipynb

@@ -187,3 +187,76 @@ def test_the_command_writes_no_numbers_for_unidentified_shocks(tmp_path):
         left = key.astype(str).sum(axis=1).astype(str).str.contains("unidentified")
         assert table[left].select_dtypes(float).isna().all(axis=None), name
         assert left.any() or name not in ("impact", "responses", "history", "shocks")
+
+
+LASTING = SVAR(driven(SKEWED), 2)
+TIED = {"dynamics": "weighted", "long_run_zeros": [("output", "rate shock")]}
+
+
+def long_run(A, B):
+    return np.linalg.solve(np.eye(3) - A.sum(axis=-3), B)
+
+
+@pytest.mark.parametrize("more", [{}, {"shrinkage": "auto"}, {"elasticities": {(2, 1): 0.3}}])
+def test_long_run_zeros_hold_at_the_moved_lags_in_the_fit_and_in_each_draw(more):
+    fit = pickle.loads(pickle.dumps(LASTING.fit(**TIED, **more)))
+    free = LASTING.fit(dynamics="weighted", shrinkage=more.get("shrinkage"))
+    assert fit.converged and np.abs(fit.coefs - free.coefs).max() > 1e-4
+    assert abs(long_run(fit.coefs, fit.impact)[0, 2]) < 1e-8
+    assert np.abs(fit.irf(300, cumulative=True, draws=8).samples[:, -1, 0, 2]).max() < 1e-6
+    variants = fit.sensitivity(300, cumulative=True, methods=["volatility"], draws=2)
+    assert np.abs(variants.values[:, -1, 0, 2]).max() < 1e-6
+    history = fit.historical_decomposition()
+    total = history.values.sum(axis=2) + history.initial + history.deterministic
+    assert_allclose(total, driven(SKEWED).iloc[2:], atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:The data reject")
+def test_the_tests_of_a_false_long_run_zero_keep_the_lags_as_estimated():
+    zero = [("output", "prices shock"), ("rate", "prices shock")]
+    fit = LASTING.fit(dynamics="weighted", long_run_zeros=zero)
+    assert fit.summary().facts["Dynamics"] == "weighted, under the long-run zeros"
+    free = LASTING.fit(dynamics="weighted").wald_test(long_run_zeros=zero)
+    assert fit.wald_test(long_run_zeros=zero).statistic == pytest.approx(free.statistic, rel=0.01)
+    assert max(free.pvalue, fit.overidentification_test().pvalue) < 0.01
+
+
+def test_lags_stay_under_least_squares_and_where_the_zeros_have_none_to_spare():
+    plain = LASTING.fit(long_run_zeros=TIED["long_run_zeros"])
+    assert_allclose(plain.coefs, LASTING.fit().coefs, rtol=0)
+    exact = LASTING.fit("covariance", dynamics="weighted", long_run_zeros="lower triangular")
+    assert_allclose(exact.coefs, LASTING.fit(dynamics="weighted").coefs, atol=1e-9)
+
+
+def test_moved_lags_do_not_depend_on_units_and_allow_excluded_dates_and_an_instrument():
+    data, units = driven(SKEWED), np.array([1e4, 1, 1e-3])
+    how = TIED | {"instruments": {"rate shock": SKEWED[:, 2] + GAUSSIAN[:, 0]}}
+    one, other = (SVAR(data * u, 2, exclude=data.index[99]).fit(**how) for u in (1, units))
+    assert_allclose(other.coefs * units / units[:, None], one.coefs, atol=1e-6)
+    assert_allclose(other.impact_se / units[:, None], one.impact_se, rtol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:The shocks .* are not identified")
+def test_moved_lags_leave_open_what_the_zeros_do_not_tell_apart():
+    data = fiscal(np.column_stack([GAUSSIAN[:, 0], SKEWED[:, 1], GAUSSIAN[:, 2]]))
+    fit = SVAR(data, 1).fit(dynamics="weighted", long_run_zeros=SLOW)
+    assert fit.summary().facts["Dynamics"] == "weighted, under the long-run zeros"
+    assert fit.impact_se.isna().all().tolist() == [True, False, True]
+    assert fit.overidentification_test().distribution == "chi-square(2)"
+
+
+@pytest.mark.filterwarnings("ignore:The shocks .* are not identified")
+def test_zeros_that_only_a_unit_root_would_meet_leave_the_lags_alone():
+    model = SVAR(driven(np.column_stack([SKEWED[:, 0], GAUSSIAN[:, 1:]])), 2)
+    with pytest.warns(InferenceWarning, match="the lags are held"):
+        fit = model.fit(dynamics="weighted", long_run_zeros=[("output", 1), ("output", 2)])
+    assert_allclose(fit.coefs, model.fit(dynamics="weighted").coefs, rtol=0)
+    assert fit.overidentification_test().pvalue < 0.01
+
+
+@pytest.mark.parametrize("how", [{"dynamics": "weighted"}, {"shrinkage": "auto"}])
+def test_an_elasticity_holds_with_other_lags_and_excluded_dates(how):
+    model = SVAR(fiscal(SKEWED), 2, exclude=slice("1950Q1", "1951Q4"))
+    fit = model.fit(zeros=SLOW, elasticities=KNOWN, **how)
+    assert_allclose(elasticity(fit.irf(0, draws=5).samples[:, 0]), 2.08)
+    assert fit.overidentification_test().pvalue > 0.01

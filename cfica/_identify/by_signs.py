@@ -144,14 +144,15 @@ class SignedEstimate(_WithSigns):
         self, form: ReducedForm, eta: Array, A: Array, rows: IntArray, rng: np.random.Generator
     ) -> Array | None:
         B, scheme = super().redraw(form, eta, A, rows, rng), self.scheme
-        if B is None or scheme.hold(form, A, B):
+        if B is None or scheme.hold(form, self.lags_for(form, A, B), B):
             return B
         data = whitened(eta)
         signs = sign_conditions(scheme, form, A, data)
         held = held_conditions(self.restrictions, A, data, form.scale, rows)
         for start in (B, self.B):
             Q = climb_inside(data, rotation_toward(start, data.P), signs, held).Q
-            if scheme.hold(form, A, found := impact_of(self, form, data.P @ Q)):
+            found = impact_of(self, form, data.P @ Q)
+            if scheme.hold(form, self.lags_for(form, A, found), found):
                 return found
         return None
 

@@ -113,6 +113,12 @@ def on_restricted_fit(fit: RestrictedFit, form: ReducedForm, labels: Labels) -> 
         if stage.robust_F < WEAK_F:
             weak = weak_instrument(names[k], variables[labels.own[k]], stage.robust_F, effect)
             found.append(weak._replace(remedies=robust_bands(Words(list(names), in_var=True))))
+    if fit.problem.restrictions.zeros.long_run.any() and form.weights and not form.before:
+        text = (
+            "The long-run zeros would move the weighted lags to no stable VAR, so the lags are "
+            "held at their estimate. False zeros can cause this, and so can a root near one."
+        )
+        found.append(Finding("long run", "lags held", text, problem=True))
     if not fit.unique:
         turned = (fit.identified & fit.problem.gaussian)[labels.order]
         text = (

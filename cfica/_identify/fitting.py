@@ -5,6 +5,7 @@ __all__ = ['STAY', 'TYPICAL', 'Restrictions', 'Problem', 'column_rows', 'assign'
 
 # %% ../../nbs/identify/fitting.ipynb #24875507
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
@@ -30,6 +31,7 @@ from cfica._identify.zeros import (
     unit_rows,
 )
 from .._pairwise.equations import Tuning
+from .._var.dynamics import largest_root
 from .._var.labels import unit_variance
 from .._var.lag_errors import lag_errors
 from .._var.lags import Lags
@@ -287,7 +289,21 @@ class RestrictedFit:
 def solve(
     problem: Problem, reference: Array, tunings: Sequence[Tuning | None] | None = None
 ) -> RestrictedFit:
-    """The restricted estimate. Whatever is left open, signs included, follows `reference`."""
+    """The restricted estimate. Whatever is left open, signs included, follows `reference`.
+
+    If a tie leads to no stable VAR, the lags are held, as they are without one.
+    """
+    if problem.tie:
+        with suppress(np.linalg.LinAlgError):
+            fit = _solve(problem, reference, tunings)
+            if fit.converged and largest_root(fit.A) < 1 - ROUNDING**0.5:
+                return fit
+    return _solve(replace(problem, lag_covariance=None), reference, tunings)
+
+
+def _solve(
+    problem: Problem, reference: Array, tunings: Sequence[Tuning | None] | None
+) -> RestrictedFit:
     like, B = _joined(problem, *_start(problem, reference))
     n, surface = len(reference), problem.binding.surface(problem.A)
     linear = np.pad(problem.gaussian, (0, len(B) - n), constant_values=True)
@@ -303,7 +319,6 @@ def solve(
     # Choosing the regularisation is the costly part. As in `polish`, a small move keeps the choice.
     like = like.shaped(B, linear, like.tunings if np.abs(D).max() < 0.05 else tunings)
     B, converged = maximise(like, B, surface)
-    converged &= like.tie is None or like.tie.moved(B).converged
     # In place of rounding error: the zeros that were given, and those that the others imply.
     B[problem.restrictions.stacked.impact | (np.abs(B) < ROUNDING)] = 0
     return RestrictedFit(problem, like, B, converged)

@@ -61,7 +61,9 @@ class Tie:
 
     def derivatives(self, B: Array) -> tuple[Array, Array]:
         """The slope and the curvature in D of the cost c of @eq-tied-likelihood."""
-        A, multipliers, V, _ = self.moved(B)
+        A, multipliers, V, converged = self.moved(B)
+        if not converged:
+            raise np.linalg.LinAlgError("No lags near the estimate meet the long-run zeros.")
         R = self._rows(A, B)
         return multipliers @ R, R.T @ np.linalg.solve(V, R)
 

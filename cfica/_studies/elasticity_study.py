@@ -22,7 +22,7 @@ from .._var.dynamics import propagate
 
 TRUE, FALSE = 2.08, 1.0
 # Taxes, spending and output, with about the equations and the sizes of US data.
-IMPACT = np.linalg.inv([[1, 0, -TRUE], [0, 1, 0], [0.13, -0.1, 1]]) * [2.2, 2.2, 0.9]
+IMPACT = np.linalg.inv(np.array([[1, 0, -TRUE], [0, 1, 0], [0.13, -0.1, 1]])) * [2.2, 2.2, 0.9]
 
 
 def simulate(cell: Cell, rng: np.random.Generator) -> Array:
@@ -33,9 +33,10 @@ def simulate(cell: Cell, rng: np.random.Generator) -> Array:
 
 
 def trial(task: tuple[Cell, int, int]) -> dict[str, float]:
-    """Whether each 5% test rejects each elasticity, and the 95% intervals' cover under the true one.
+    """Whether each 5% test rejects each elasticity, and the cover of 95% intervals.
 
-    The cover is that of the tax shock's relative effects. NaN stands for a test that does not exist.
+    Those are for the tax shock's relative effects, under the true elasticity. NaN stands for a test
+    or an interval that does not exist.
     """
     cell, seed, index = task
     rng = np.random.default_rng([seed, list(SHOCKS).index(cell.shocks), cell.T, index])

@@ -207,9 +207,10 @@ class SVAR(Stored):
         Notes
         -----
         A restricted estimate maximises @eq-restricted-likelihood, with the lag matrices held at
-        their estimate. Its shocks, and those of "volatility", have variance one with the textbooks'
-        divisor, T less the number of regressors in each equation. The other methods divide by T,
-        and their standard errors include the bias that this leaves.
+        their estimate; but long-run zeros move weighted lags too, as in @eq-tied-likelihood. Its
+        shocks, and those of "volatility", have variance one with the textbooks' divisor, T less the
+        number of regressors in each equation. The other methods divide by T, and their standard
+        errors include the bias that this leaves.
 
         Examples
         --------

@@ -230,7 +230,7 @@ def _arranged(Q: Array, scheme: SignScheme, columns: IntArray, flips: Array) -> 
 
 def sign_test(fit: Structure) -> HypothesisTest:
     """The test of the fit's signs, together with its zeros and elasticities."""
-    scheme = fit.identification.signs
+    fit, scheme = fit.untied, fit.identification.signs
     assert scheme is not None
     form, plain, data = fit.form, unlabelled(fit), whitened(fit.form.eta)
     known, solution = plain.restrictions, fit.identification.solution

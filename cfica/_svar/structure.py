@@ -4,7 +4,7 @@
 __all__ = ['Request', 'Structure']
 
 # %% ../../nbs/svar/structure.ipynb #0f79d90f
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -60,7 +60,7 @@ class Structure:
 
     @cached_property
     def untied(self) -> "Structure":
-        """For tests of restrictions: with the lags as they were before any restriction moved them."""
+        """For tests of restrictions: with the lags as they were before any zeros moved them."""
         return replace(self, form=self.form.untied) if self.form.before else self
 
     @property

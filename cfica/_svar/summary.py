@@ -43,7 +43,7 @@ def filled_table(sample: Sample) -> pd.DataFrame:
     """The values that the VAR filled in, by date."""
     rows, columns = np.nonzero(sample.filled)
     values = [f"{value:.6g}" for value in sample.y[sample.filled]]
-    dates = [date_text(sample.dates, t) for t in rows]
+    dates = [date_text(sample.dates, int(t)) for t in rows]
     return pd.DataFrame(
         {"variable": list(map(str, sample.variables[columns])), "value": values}, dates
     )
@@ -68,7 +68,7 @@ def model_facts(form: ReducedForm) -> dict[str, str]:
     }
     facts |= {name: _runs(sample.dates, rows) for name, rows in kinds.items() if rows.any()}
     facts["Lags"] = f"{len(form.A)} ({form.choice})"
-    facts["Dynamics"] = form.dynamics
+    facts["Dynamics"] = form.dynamics + ", under the long-run zeros" * bool(form.before)
     if form.prior is not None:
         how = "chosen by the data" if form.shrinkage == "auto" else "given"
         facts["Shrinkage"] = f"Minnesota prior of tightness {form.prior.tightness:.3g} ({how})"

@@ -42,7 +42,7 @@ class LagErrors(NamedTuple):
         return self.along(w, L).swapaxes(1, 2)
 
     def with_sum(self, lags: int, scale: Array) -> Array:
-        """The covariance (p, n * n, n * n) of each lag matrix with their sum, in units of `scale`."""
+        """Each lag matrix's covariance (p, n * n, n * n) with their sum, in units of `scale`."""
         n, mixing = len(scale), self.mixing / scale[:, None]
         roots = self.roots[:, -lags * n :].reshape(n, lags, n, -1) * scale[:, None]
         by_shock = roots @ roots.sum(axis=1, keepdims=True).swapaxes(2, 3)
