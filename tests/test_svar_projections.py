@@ -30,10 +30,11 @@ def wages():
 def by_hand(fit, y, z, h):
     """The regression on the shocks and three lags, over the dates that have everything."""
     both = y if z.name in y else y.join(z)
-    X = pd.concat([fit.shocks, *(both.shift(lag) for lag in (1, 2, 3))], axis=1, sort=True).reindex(
+    shocks = fit.shocks[fit.shocks.any(axis=1)]
+    X = pd.concat([shocks, *(both.shift(lag) for lag in (1, 2, 3))], axis=1, sort=True).reindex(
         y.index
     )
-    later = z.where(y.index.isin(fit.shocks.index)).shift(-h)
+    later = z.where(y.index.isin(shocks.index)).shift(-h)
     return sm.OLS(later.to_numpy(), sm.add_constant(X.to_numpy()), missing="drop").fit().params[1:4]
 
 
@@ -44,6 +45,28 @@ def test_the_estimates_are_regressions_on_the_shocks(fit, wages):
     for h in (0, 1, 6):
         assert_allclose(lp.values[h, 0], by_hand(fit, y, y["rate"], h), atol=1e-9)
         assert_allclose(lp.values[h, 1], by_hand(fit, y, gappy.reindex(y.index), h), atol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"dynamics": "weighted", "shrinkage": "auto"}])
+def test_dates_without_a_shock_are_neither_shocks_nor_outcomes(wages, options):
+    y = economy()
+    y.iloc[150, 1] = np.nan
+    strike = pd.Series(y.index == y.index[60], y.index, name="strike")
+    model = SVAR(y, 2, exog=strike, exclude=slice("2008-01", "2008-06"), missing="fill")
+    fit, filled = model.fit(**RECURSIVE, **options), y.copy()
+    filled[:] = fit._fit.form.sample.y
+    assert (~fit.shocks.any(axis=1)).sum() == 8
+    lp = fit.local_projections(3, ["prices", wages], draws=9)
+    for i, z in enumerate([filled["prices"], wages]):
+        assert_allclose(lp.values[3, i], by_hand(fit, filled, z, 3), atol=1e-9)
+    assert np.isfinite(lp.samples).all()
+
+
+def test_more_lags_may_move_the_start_of_a_filled_sample():
+    y = economy()
+    y.iloc[1, 0] = np.nan
+    lp = SVAR(y, 1, missing="fill").fit(**RECURSIVE).local_projections(2, draws=9)
+    assert "with 3 lags" in repr(lp)
 
 
 def test_on_impact_they_are_the_vars_with_its_band(fit):

@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._var.prior import Shrinkage
 
 from .._base.parallel import run_tasks
 from .._base.types import Array
@@ -23,6 +22,7 @@ from .._inference.findings import LEVEL
 from .volatility_designs import BURN_IN, FAMILIES, PROCESSES, coefficients
 from .._svar.granger import error_terms, granger_tests
 from .._var.dynamics import largest_root, propagate
+from .._var.prior import Shrinkage
 from .._var.reduced_form import fit_reduced_form
 from .._var.sample import check_sample
 
@@ -33,7 +33,7 @@ ESTIMATORS: dict[str, tuple[str, Shrinkage]] = {
     "weighted": ("weighted", None),
     "weighted and shrunk": ("weighted", "auto"),
 }
-SAMPLES, BATCH = 200, 50
+SAMPLES, BATCH = 150, 50
 EFFECT = 0.15  # Of a typical surprise in the second variable, in typical surprises of the first.
 
 

@@ -87,7 +87,7 @@ def measure(design: Design, rng: np.random.Generator) -> list[dict[str, Any]]:
     zeros = "lower triangular" if design.method == "covariance" else None
     model = SVAR(y[:, :n], design.lags, exclude=exclude)
     fit = model.fit(design.method, zeros=zeros, dynamics=design.dynamics)
-    truth = truth * np.sqrt(np.mean(sigma[fit.shocks.index] ** 2, axis=0))
+    truth = truth * np.sqrt(np.mean(sigma[fit._fit.form.dates] ** 2, axis=0))
     order, signs = match_columns(np.linalg.solve(truth[0, :n], fit.impact), np.eye(n))
     truth = (truth * signs)[..., np.argsort(order)]
     outcomes = [*fit.impact.index, y[:, n]]

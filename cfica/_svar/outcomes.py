@@ -27,7 +27,8 @@ from .projections import Design, Projection, biases, drawn, projection
 from .structure import Structure
 from .variants import same_size
 from .._var.dynamics import regressors
-from .._var.reduced_form import ReducedForm, fit_reduced_form
+from .._var.reduced_form import ReducedForm
+from .._var.specification import choose_lags
 
 
 def read_outcomes(outcomes: Any, form: ReducedForm) -> pd.DataFrame:
@@ -50,7 +51,7 @@ def read_outcomes(outcomes: Any, form: ReducedForm) -> pd.DataFrame:
 def designs_for(form: ReducedForm, outcomes: Array) -> list[Design]:
     """The regressions for the columns of `outcomes`. If all are in the VAR, they can share one."""
     y, start = form.sample.y, len(form.A) + 1
-    has_shock = np.where(form.sample.dates.isin(form.dates), 1, np.nan)[start:, None]
+    has_shock = form.spread(np.ones((len(form.eta), 1)), np.nan)[1:]
     inside = [(y == z[:, None]).all(axis=0).any() for z in outcomes.T]
 
     def design(z: Array, is_inside: bool) -> Design:
@@ -112,7 +113,7 @@ def on_match(fit: Structure, longer: Structure) -> list[Finding]:
 # %% ../../nbs/svar/outcomes.ipynb #08e42817
 def with_enough_lags(fit: Structure) -> Structure:
     """The fit, or the same one with more lags if Akaike's criterion asks for them."""
-    lags = len(fit_reduced_form(fit.form.sample, "aic", fit.form.trend).A)
+    lags = choose_lags(fit.form.sample, fit.form.trend, "aic", None)[0]
     return fit if lags <= fit.lags else refitted(fit, fit.form.refitted(lags=lags))
 
 
@@ -147,6 +148,7 @@ def projected(
     numbers = max(options.draws * T, options.draws * entries, T * entries)
     check_memory(numbers, f"{count} outcome(s) at horizon={horizon}", "Use fewer, or fewer draws.")
     fit = with_enough_lags(given)
+    table = table.tail(len(fit.form.sample.y))  # With more lags, a filled sample may start later.
     designs = designs_for(fit.form, table.to_numpy())
     for design, name in zip(designs, table.columns, strict=False):
         _check(design, name, horizon, fit.lags + 1)
