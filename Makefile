@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding signs elasticities long-run
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics rounding projections granger signs elasticities long-run
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -72,6 +72,12 @@ long-run: .venv-run/installed
 
 rounding: .venv-run/installed
 	$(RUN)/python -m cfica._studies.rounding_study
+
+projections: .venv-run/installed
+	$(RUN)/python -m cfica._studies.projection_study
+
+granger: .venv-run/installed
+	$(RUN)/python -m cfica._studies.granger_study
 
 .venv-run/installed: pyproject.toml .venv-run/pyvenv.cfg
 	$(RUN)/pip install --quiet --no-compile --editable .

@@ -73,6 +73,7 @@ book:
         - svar/03_variants.ipynb
         - svar/04_draws.ipynb
         - svar/05_projections.ipynb
+        - svar/06_granger.ipynb
         - tables/01_reading.ipynb
         - commands/01_command_line.ipynb
         - cases/01_blanchard_quah.ipynb
@@ -170,6 +171,7 @@ book:
         - svar/outputs.ipynb
         - svar/paths.ipynb
         - svar/plots.ipynb
+        - svar/reduced_summary.ipynb
         - svar/restriction_tests.ipynb
         - svar/results.ipynb
         - svar/robust.ipynb
@@ -220,9 +222,11 @@ book:
         - studies/diagnostic_study.ipynb
         - studies/draw_speed.ipynb
         - studies/elasticity_study.ipynb
+        - studies/granger_study.ipynb
         - studies/likelihoods.ipynb
         - studies/long_run_study.ipynb
         - studies/paper_study.ipynb
+        - studies/projection_study.ipynb
         - studies/restriction_study.ipynb
         - studies/results.ipynb
         - studies/rounding_study.ipynb

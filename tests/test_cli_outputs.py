@@ -125,7 +125,7 @@ def test_the_remedies_for_extreme_dates_are_flags_that_work(capsys):
 
 def test_the_real_consumer_prices_need_a_fill(real_data, capsys):
     files = [real_data / "series" / name for name in ("INDPRO.csv", "CPIAUCSL.csv")]
-    words = ["svar", *map(str, files), *"--log --start 1985 --out out".split(), *QUICK.split()]
+    words = ["svar", *map(str, files), "--log", "--start=1985", "--out=out", *QUICK.split()]
     assert main(words) == 1 and "2025-10" in capsys.readouterr().err
     assert main([*words, "--missing", "fill"]) == 0
     assert "2025-10" in list(column("filled", "date"))

@@ -40,7 +40,7 @@ def test_the_criteria_are_those_that_chose_the_lags():
 
 @pytest.mark.parametrize("options", [{}, {"dynamics": "weighted", "shrinkage": "auto"}])
 def test_every_estimator_finds_the_causes_whatever_the_units(options):
-    y, found = economy(), []
+    y, found = economy(1000), []
     for data in (y, y * [1e6, 1, 1e-5]):
         res = SVAR(data, 2, exog=dummies(y.index), exclude="2000-03").fit(**options)
         summary = res.reduced_form()

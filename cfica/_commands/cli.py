@@ -58,6 +58,11 @@ _lags = _typed(
     lambda lags: lags in _CRITERIA or lags >= 0,
     "a number of lags, aic, bic or hq",
 )
+_shrinkage = _typed(
+    lambda text: text if text == "auto" else float(text),
+    lambda value: value == "auto" or 0 < value < float("inf"),
+    "auto, or a positive tightness such as 0.2",
+)
 
 
 def _path(text: str) -> Path:
@@ -89,7 +94,7 @@ def _frequency_option(group: Any, words: str) -> None:
         help=f"{', '.join(choices)}: {words}")
 
 
-def _reading_options(parser: argparse.ArgumentParser) -> None:
+def _reading_options(parser: argparse.ArgumentParser, *, fills: bool = False) -> None:
     add = parser.add_argument_group("reading files (needed only where a message asks)").add_argument
     add("--sheet", action="append", metavar="[FILE=]NAME",
         help="the sheet, in every workbook that has it or in one; may be repeated")
@@ -109,7 +114,8 @@ def _reading_options(parser: argparse.ArgumentParser) -> None:
     add("--epoch", type=int, choices=[1900, 1904, 1960],
         help="where day numbers start: Excel's 1900 or 1904, or Stata's 1960")
     add("--missing", action="append", metavar="MARK",
-        help="another mark for a missing value, as in --missing=-999")
+        help="another mark for a missing value, as in --missing=-999"
+        + "; or the word fill, to let the VAR fill in gaps with its expectations" * fills)
 # fmt: on
 
 # %% ../../nbs/commands/cli.ipynb #1126bdbf
@@ -177,6 +183,7 @@ with its figures, and its tables as CSV and LaTeX.""",
 examples:
   cfica svar macro.csv --lags 4
   cfica svar gdp.xlsx cpi.csv rate.csv --log-diff GDP CPI --start 1960Q1 --end 2007Q4
+  cfica svar macro.csv --lags 12 --shrinkage auto --exclude 2020-03:2021-06 --missing fill
   cfica svar macro.csv --zeros recursive --method covariance --forecast 8
   cfica svar macro.csv surprises.csv --lags 12 --instruments policy=ff4 --robust
 
@@ -188,8 +195,9 @@ the paper's application:
     parser.add_argument("files", type=_path, nargs="+", metavar="FILE",
         help="CSV, text, Excel or Stata files")
     _output_options(parser, "svar-out")
-    for add_options in (_sample_options, _model_options, _output_choices, _reading_options):
+    for add_options in (_sample_options, _model_options, _output_choices):
         add_options(parser)
+    _reading_options(parser, fills=True)
     parser.set_defaults(module="svar")
 
 
@@ -201,6 +209,9 @@ def _sample_options(parser: argparse.ArgumentParser) -> None:
     add("--exog", **_NAMES, help="exogenous regressors, such as dummies")
     add("--start", metavar="DATE", help="the first period: 1985, 1985Q1, 1985-01 or 1985-01-31")
     add("--end", metavar="DATE", help="the last period")
+    add("--exclude", **_several("DATE[:DATE]"),
+        help="dates or ranges to learn nothing from, as in 2020-03:2021-06; they still serve as "
+        "lags. For gaps, see --missing fill")
     _frequency_option(data, "the model's (default: the coarsest in the data)")
     add("--aggregate", **_several("[NAME=]HOW"),
         help="how finer data are brought down: mean (the default), last, first or sum; "
@@ -227,7 +238,10 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
         help="auto (the default: volatility if that changes, or else pairwise); covariance "
         "(restrictions alone); or the paper's cgmm, unweighted or log")
     add("--dynamics", choices=["auto", *DYNAMICS], default="auto", metavar="NAME",
-        help="how the lags are estimated: auto (the default) and ols both give least squares")
+        help="how the lags are estimated: ols; weighted, by the shocks' tails and volatility; or "
+        "auto (the default), which weights only where a few dates distort least squares")
+    add("--shrinkage", type=_shrinkage, metavar="TIGHTNESS",
+        help="a Minnesota prior on the lags: auto, or a tightness such as 0.2 (default: none)")
     add("--regimes", **_several("DATE"), help="where known regimes of volatility start")
     add("--normalization", choices=["unit_variance", "unit_norm", "unit_effect"],
         default="unit_variance", help="a shock's size (default: unit_variance)")

@@ -5,6 +5,7 @@ __all__ = ['as_flags', 'in_flags', 'set_by']
 
 # %% ../../nbs/commands/flags.ipynb #86826576
 import re
+import shlex
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 _SAME_NAME = (
     "sheet|encoding|separator|decimal|table|epoch|frequency|method|lags|draws|start|end|trend"
-    "|horizon"
+    "|horizon|dynamics|shrinkage"
 )
 _FLAGS = {
     r"\bdayfirst=True": "--day-first",
@@ -33,9 +34,19 @@ _FLAGS = {
     r"\bwald_test\(\) (and|or) instrument_test\(\)": "the tests of zeros and instruments",
     r"\b(identification|overidentification|specification)_test\(\)": r"the \1 test",
     r"\bcov_type=": "--covariance ",
+    r"\bmissing='fill'": "--missing fill",
     r"(?<![\w'-])missing=": "--missing=",
     rf"(?<![\w'-])({_SAME_NAME})=": r"--\1 ",
 }
+
+
+def _spelled(value: object) -> str:
+    """What follows a flag."""
+    if isinstance(value, slice):
+        return " " + shlex.quote(
+            f"{value.start}{'..' if ':' in str(value.start) else ':'}{value.stop}"
+        )
+    return "" if value is None or value is True else f" {value}"
 
 
 def as_flags(remedies: Iterable["Remedy"], args: Namespace) -> list[str]:
@@ -44,9 +55,7 @@ def as_flags(remedies: Iterable["Remedy"], args: Namespace) -> list[str]:
     for option, value, purpose, _ in remedies:
         name = {"cov_type": "covariance"}.get(option, option)
         if name in args and (value is None or getattr(args, name) != value):
-            found.append(
-                f"--{name}{'' if value is None or value is True else f' {value}'}{purpose}"
-            )
+            found.append(f"--{name}{_spelled(value)}{purpose}")
     return found
 
 

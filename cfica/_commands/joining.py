@@ -179,18 +179,31 @@ def transform(
     return pd.DataFrame(done).loc[frame.index[first:stop]], notes
 
 
-def complete_sample(frame: pd.DataFrame) -> pd.DataFrame:
-    """The rows from the first complete one to the last, which must have no gap."""
+def complete_sample(
+    frame: pd.DataFrame, variables: Sequence[str] = (), *, fill: bool = False
+) -> pd.DataFrame:
+    """The rows from the first complete one to the last, which must have no gap.
+
+    If the VAR is to `fill` them, its `variables` may have gaps, and need not end together.
+    """
     complete = np.flatnonzero(frame.notna().all(axis="columns"))
     if not len(complete):
         spans = [
             f"{n!r} {s.first_valid_index()} to {s.last_valid_index()}" for n, s in frame.items()
         ]
         raise ValueError(f"The series have no period in common: {'; '.join(spans[:6])}.")
-    frame = frame.iloc[complete[0] : complete[-1] + 1]
-    for row, column in np.argwhere(frame.isna().to_numpy())[:1]:
+    needed, last = frame, complete[-1]
+    if fill:
+        needed, some = frame.drop(columns=variables), frame[variables].notna().any(axis="columns")
+        last = np.flatnonzero(some & needed.notna().all(axis="columns"))[-1]
+    frame, needed = (table.iloc[complete[0] : last + 1] for table in (frame, needed))
+    for row, column in np.argwhere(needed.isna().to_numpy())[:1]:
+        name = needed.columns[column]
+        remedy = (
+            "Let the VAR fill it in, with --missing fill" if name in variables else "Fill it in"
+        )
         raise ValueError(
-            f"{frame.columns[column]!r} has no value at {frame.index[row]}, inside the sample. "
-            "Fill it in, or keep to one side of it with --start or --end."
+            f"{name!r} has no value at {frame.index[row]}, inside the sample. {remedy}, or keep to "
+            "one side of it with --start or --end."
         )
     return frame

@@ -17,7 +17,7 @@ from .columns import Columns, among, read_files, rename_and_choose
 from .flags import set_by
 from .joining import AGGREGATES, beside, bring_down, complete_sample, join, transform
 from .report import Report, collected_warnings
-from .svar_report import fill
+from .svar_report import add_data, fill
 from .._identify.signs import SummedSigns
 from .._svar.bands import BandOptions
 from .._svar.limits import check_limits
@@ -69,6 +69,11 @@ def _aggregates(words: list[str], chosen: dict[str, str], instruments: list[str]
     return rules
 
 # %% ../../nbs/commands/svar.ipynb #9d1e5d4b
+def _fills(args: Namespace) -> bool:
+    """Whether --missing has the word fill. Its other words are marks for the reader."""
+    return "fill" in (args.missing or ())
+
+
 def _sample(args: Namespace) -> Data:
     if (args.deflate is None) != (args.by is None):
         raise ValueError("--deflate and --by go together, as in --deflate wages --by prices.")
@@ -113,7 +118,7 @@ def _sample(args: Namespace) -> Data:
     }
     whole, (frame, transformed) = frame, transform(frame, end=args.end, **how)
     responding = frame[list(outcomes or variables)]
-    frame = complete_sample(frame[[*variables, *exog]])
+    frame = complete_sample(frame[[*variables, *exog]], list(variables), fill=_fills(args))
     notes = [f"{new!r} is the column {old!r}." for new, old in chosen.items() if new != old]
     used = f"The data run from {frame.index[0]} to {frame.index[-1]}: {len(frame)} periods."
     for note in [*joined, used]:
@@ -147,7 +152,15 @@ def _fit(
     data: Data, names: schemes.Names, args: Namespace, cumulated: Sequence[str] = ()
 ) -> SVARResults:
     exog = None if data.exog is None else data.exog.loc[data.variables.index]
-    model = SVAR(data.variables, args.lags, args.trend, exog, max_lags=args.max_lags)
+    model = SVAR(
+        data.variables,
+        args.lags,
+        args.trend,
+        exog,
+        max_lags=args.max_lags,
+        exclude=schemes.excluded(args.exclude, data.variables.index),
+        missing="fill" if _fills(args) else "raise",
+    )
     signs = SummedSigns(schemes.signs(args.signs, names) or {})
     signs.cumulated = tuple(map(names.variables.index, cumulated))
     fit = model.fit(
@@ -160,6 +173,7 @@ def _fit(
         narrative=schemes.narrative(args.narrative, names),
         regimes=args.regimes,
         dynamics=args.dynamics,
+        shrinkage=args.shrinkage,
         normalization=args.normalization,
         random_state=args.seed,
     )
@@ -222,7 +236,7 @@ def run(args: Namespace) -> Report:
         projections = projected(fit._fit, args.horizon, data.outcomes, summed, how)
     fill(report, fit, irf, forecast, projections, args)
     lags = f"The VAR has {fit.lags} lag(s)" + f", by {args.lags}" * isinstance(args.lags, str)
-    report.section("The data", points=[*data.notes, f"{lags}."])
+    add_data(report, fit, [*data.notes, f"{lags}."])
     sample = data.variables if data.exog is None else data.variables.join(data.exog)
     report.files["sample.csv"] = to_csv(sample, index=True)
     return report

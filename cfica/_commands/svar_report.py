@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SIZES', 'Projections', 'tidy_impact', 'add_responses', 'add_projections', 'add_shocks', 'add_sensitivity',
-           'add_decompositions', 'add_forecast', 'add_tests', 'add_findings', 'fill']
+           'add_decompositions', 'add_forecast', 'add_reduced_form', 'add_data', 'add_tests', 'add_findings', 'fill']
 
 # %% ../../nbs/commands/svar_report.ipynb #3105189a
 from argparse import Namespace
@@ -17,13 +17,14 @@ from .._base.summary import tests_table
 from .._base.text import listing
 from .._base.writing import to_csv
 from . import svar_findings as words
-from .flags import in_flags
+from .flags import as_flags, in_flags
 from .report import Report, tests_frame
 from .._inference.findings import Finding, Verdict
 from .._svar.findings import verdict_on
 from .._svar.outputs import HistoricalDecomposition, Responses, band_text
+from .._svar.reduced_summary import chosen_lags, reduced_notes, reduced_summary, reduced_tables
 from .._svar.results import SVARResults
-from .._svar.summary import summary_of
+from .._svar.summary import filled_table, model_facts, summary_of
 
 _STEMS = {
     "Impact": "impact",
@@ -31,6 +32,7 @@ _STEMS = {
     "Shocks": "moments",
     "Variances": "regimes",
 }
+_HEADINGS = {"std. error": "std_error", "p-value": "pvalue"}
 SIZES = {
     "unit_variance": "Shocks are of one standard deviation",
     "unit_norm": "A shock's effects on impact have a sum of squares of one",
@@ -117,7 +119,7 @@ def add_shocks(report: Report, fit: SVARResults, verdict: Verdict) -> None:
     summary = summary_of(fit._fit)
     report.files["summary.tex"] = summary.as_latex()
     for caption, table in summary.tables.items():
-        if caption != "Tests":
+        if caption not in ("Tests", "Filled values"):
             report.export(_STEMS[caption.split()[0]], caption, table)
     report.files["impact.csv"] = to_csv(tidy_impact(fit), index=True)
     shocks = fit._fit.shown(fit.shocks.to_numpy(), fit.shocks.index)
@@ -165,6 +167,35 @@ def add_forecast(report: Report, forecast: Any) -> None:
     _write(report, "forecast", forecast)
 
 
+def add_reduced_form(report: Report, fit: SVARResults) -> None:
+    report.section("The reduced form")
+    form, facts = fit._fit.form, model_facts(fit._fit.form)
+    tables = criteria, granger, equations = reduced_tables(form)
+    report.points(f"{name}: {facts[name]}." for name in ("Dynamics", "Shrinkage") if name in facts)
+    report.text(f"The best number of lags is {chosen_lags(criteria)}.")
+    report.export("lag_criteria", "Lag criteria", criteria)
+    if granger is not None:
+        report.export("granger", "Granger tests", granger)
+    if equations:
+        table = pd.concat(equations, names=["equation"]).rename(columns=_HEADINGS)
+        report.files["coefficients.csv"] = to_csv(table, index=True)
+        report.text("The coefficients and their standard errors are in coefficients.csv.")
+    report.points(reduced_notes(form))
+    report.files["reduced_form.tex"] = reduced_summary(form, tables).as_latex()
+
+
+def add_data(report: Report, fit: SVARResults, notes: list[str]) -> None:
+    """How the sample was made, and its dates without a shock, which the terminal shows too."""
+    form, facts = fit._fit.form, model_facts(fit._fit.form)
+    kinds = [kind for kind in ("Excluded", "Filled", "Fitted by dummies") if kind in facts]
+    shockless = [f"{kind}, and so without a shock: {facts[kind]}." for kind in kinds]
+    for note in shockless:
+        print(note)
+    report.section("The data", points=[*notes, *shockless])
+    if form.sample.filled.any():
+        report.export("filled", "Filled values", filled_table(form.sample).rename_axis("date"))
+
+
 def add_tests(report: Report, tests: list[HypothesisTest]) -> None:
     report.section("All the tests")
     report.export("tests", "Tests", tests_table(tests))
@@ -206,12 +237,19 @@ def fill(
     add_decompositions(report, fit, shares)
     if forecast is not None:
         add_forecast(report, forecast)
+    add_reduced_form(report, fit)
     lags, independence, mean, identified, *others = verdict.tests
     add_tests(report, [independence, identified, lags, mean, *others])
     with report.at_the_top():
         report.verdict(verdict, args)
         add_findings(report, fit, irf, shares, args)
         report.remarks(verdict, "restrictions")
+        for found in verdict.findings:
+            if found.topic == "lags" and not found.problem:
+                text = found.advising(as_flags(found.remedies, args))
+                report.finding(text, problem=False)
+                if fit.dynamics == "weighted" != args.dynamics:  # The user did not ask for that.
+                    print(text)
         if moves is not None:
             report.finding(words.robustness(moves), problem=False)
         if not (fit._fit.is_restricted or args.shocks or verdict.doubtful):

@@ -87,7 +87,8 @@ def run_study(**options: Any) -> pd.DataFrame:
         *product(SYSTEMS, VOLATILITIES, [0.0]),
         *product(["VAR(4)"], VOLATILITIES[:2], [EFFECT]),
     ]
-    tasks = [(*design, first, 0) for design in designs for first in range(0, SAMPLES, BATCH)]
+    firsts = range(0, SAMPLES, BATCH)
+    tasks = [(name, how, effect, k, 0) for name, how, effect in designs for k in firsts]
     rows = pd.DataFrame([row for batch in run_tasks(run_batch, tasks, **options) for row in batch])
     groups = rows.groupby(["system", "volatility", "effect", "test"], sort=False)
     return groups.mean().assign(samples=groups.size()).reset_index()

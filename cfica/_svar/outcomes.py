@@ -162,9 +162,8 @@ def projected(
     band = {}
     if options.draws:
         band = sampled_fields(fit, summed(_band(fit, regressions, options)), options)
-        band["_band"] = (
-            f"{band['_band'].partition(',')[0]}, local projections with {fit.lags + 1} lags"
-        )
+        kind = f"{100 * options.level:g}% {options.bands} band"
+        band["_band"] = f"{kind}, local projections with {fit.lags + 1} lags"
     names = table.columns, fit.labels.names, tuple(table.columns[rows])
     result = Responses(summed(C @ fit.impact(fit.B)), *names, unidentified=fit.unidentified, **band)
     worst = max((found[0] for _, found in regressions), key=lambda first: first.leverage.max())

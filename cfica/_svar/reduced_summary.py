@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from .._var.specification import TRENDS, lag_criteria, usual_most_lags
 from scipy.special import comb, ndtr
 
 from .._base.summary import Summary
@@ -17,6 +16,7 @@ from .granger import error_terms, granger_tests
 from .limits import check_memory
 from .summary import model_facts
 from .._var.reduced_form import ReducedForm
+from .._var.specification import TRENDS, lag_criteria, usual_most_lags
 
 
 def _as_printed(form: ReducedForm) -> tuple[list[str], Array]:
@@ -61,8 +61,8 @@ def reduced_tables(form: ReducedForm) -> ReducedTables:
     if not form.w.size:
         return ReducedTables(_criteria(form), None, {})
     check_memory(form.w.size * len(form.scale), "The coefficients' errors", "Use fewer lags.")
-    terms = error_terms(form)
-    granger = granger_tests(form, terms) if len(form.A) else None
+    terms = error_terms(form.untied)
+    granger = granger_tests(form.untied, terms) if len(form.A) else None
     return ReducedTables(_criteria(form), granger, _equations(form, terms))
 
 
@@ -82,12 +82,14 @@ def reduced_notes(form: ReducedForm) -> list[str]:
         )
     if form.prior is not None:
         notes.append("The lags are shrunk. The errors leave out the bias that this brings.")
+    if form.untied is not form:
+        notes.append("Long-run zeros have moved the lags. The errors and tests ignore those zeros.")
     return notes
 
 
-def reduced_summary(form: ReducedForm) -> Summary:
-    """See `SVARResults.reduced_form`."""
-    criteria, granger, equations = reduced_tables(form)
+def reduced_summary(form: ReducedForm, found: ReducedTables | None = None) -> Summary:
+    """See `SVARResults.reduced_form`. Pass the tables if they have been `found` already."""
+    criteria, granger, equations = found or reduced_tables(form)
     facts = model_facts(form) | {"Best lags": chosen_lags(criteria)}
     tables = {"Lag criteria": criteria} | ({} if granger is None else {"Granger tests": granger})
     tables |= {f"Equation of {name}": table for name, table in equations.items()}

@@ -27,6 +27,7 @@ from .limits import check_limits
 from .outcomes import projected
 from .outputs import Counterfactual, HistoricalDecomposition, Responses
 from .paths import history, without_shocks
+from .reduced_summary import reduced_summary
 from .restriction_tests import instrument_test, overidentification_test
 from .robust import robust_responses
 from .sensitivity import Sensitivity, compare
@@ -189,6 +190,31 @@ class SVARResults(Stored):
         """
         warn_of(verdict_on(self._fit).findings)
         return summary_of(self._fit)
+
+    def reduced_form(self) -> Summary:
+        """The VAR itself: lag criteria, Granger tests, and coefficients with standard errors.
+
+        Returns
+        -------
+        Summary
+            Its `tables` are "Lag criteria", "Granger tests", and "Equation of ..." for each
+            variable. The regressors are named as in statsmodels, and the trend counts from one.
+
+        Notes
+        -----
+        The coefficients are this fit's, whether weighted, shrunk or by least squares. Their errors
+        and the tests allow for changing volatility, by @eq-lag-sandwich. The criteria always use
+        least squares.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from cfica import SVAR
+        >>> res = SVAR(np.random.default_rng(0).exponential(size=(200, 2)), 1).fit()
+        >>> list(res.reduced_form().tables["Equation of y1"].index)
+        ['const', 'L1.y1', 'L1.y2']
+        """
+        return reduced_summary(self._fit.form)
 
     def relabel(
         self,
