@@ -113,6 +113,38 @@ def test_units_do_not_matter(model):
 
 
 @pytest.mark.parametrize("method", ["covariance", "auto"])
+def test_signs_serve_weighted_and_shrunk_lags_and_excluded_dates(method):
+    data = economy()
+    data.loc["1990-02":"1990-04"] += [[-30, 5, 0], [-60, -9, 4], [-20, 0, 0]]
+    model = SVAR(data, 2, exclude=slice("1990-02", "1990-06"))
+    narrative = {"policy": {"1995-03": "+"}}
+    fit = model.fit(
+        method, signs=POLICY, narrative=narrative, dynamics="weighted", shrinkage="auto"
+    )
+    irf = fit.irf(2, draws=40)
+    assert fit.shocks.loc["1995-03", "policy"] > 0 and np.abs(irf.samples[..., 0]).max() < 2
+    assert (irf.samples[:, :, 2, 0] > 0).all() and (irf.samples[:, :, 1, 0] < 0).all()
+    with pytest.raises(ValueError, match="no shock at the narrative date"):
+        model.fit(method, signs=POLICY, narrative={"policy": {"1990-03": "+"}})
+
+
+def test_variants_are_matched_by_their_signs(model):
+    fit = model.fit("covariance", signs={"a": {"rate": "+"}}, zeros="lower triangular")
+    found = fit.relabel(flip="a").sensitivity(2, draws=10)
+    assert "Not fitted" not in repr(found) and (found.values[:, 0, 2, 0] < 0).all()
+
+
+def test_twelve_variables():
+    rng = np.random.default_rng(0)
+    impact = np.eye(12) + rng.choice([-0.3, 0.3], size=(12, 12))
+    y = propagate(0.8 * np.eye(12)[None], np.zeros((1, 12)), rng.laplace(size=(400, 12)) @ impact.T)
+    signs = {f"s{k}": dict(enumerate(np.sign(impact[:7, k]))) for k in range(3)}
+    for method in ("covariance", "pairwise"):
+        fit = SVAR(y, 2).fit(method, signs=signs)
+        assert (fit.impact.to_numpy()[:7, :3] * impact[:7, :3] > 0).all()
+
+
+@pytest.mark.parametrize("method", ["covariance", "auto"])
 def test_zeros_may_use_a_new_name(model, method):
     fit = model.fit(method, signs=POLICY | DEMAND, zeros=[("output", "policy")])
     irf = fit.irf(3, draws=20)

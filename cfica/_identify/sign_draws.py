@@ -48,6 +48,7 @@ def estimated_models(
 # %% ../../nbs/identify/08_sign_draws.ipynb #fa122507
 ROUND = 250  # The VARs that are drawn at a time.
 MOST_TRIES = 20_000  # Directions for each independent draw. A fit then takes up to ten seconds.
+_PATIENCE = 25  # Tries stop once this many draws are overdue, which is no mere bad luck.
 _AT_ONCE = 500_000  # The numbers in one batch of tries, which keeps it in the processor's cache.
 
 
@@ -78,7 +79,9 @@ def _directions(v: Array, rng: np.random.Generator) -> tuple[IntArray, Array, in
     """About `ROUND` unit vectors x with `v[i] @ x > 0`, their i, and the tries that each i got."""
     (count, r, d), owners, found, tries = v.shape, [np.zeros(0, np.intp)], [v[:0, :0].sum(1)], 0
     can_flip = np.all(np.abs(v).sum(axis=2) > 0, axis=1, keepdims=True)  # Zero has no sign.
-    while sum(map(len, owners)) < ROUND and tries * count < MOST_TRIES * ROUND:
+    while (kept := sum(map(len, owners))) < ROUND and tries * count < MOST_TRIES * (
+        kept + _PATIENCE
+    ):
         more = max(1, min(tries // 2, _AT_ONCE // (count * max(r, d))))
         x = rng.standard_normal((count, d, more))
         positive = (v @ x > 0).sum(axis=1)
