@@ -103,6 +103,12 @@ def test_a_bayesian_fit_says_what_it_is(model):
             fit.irf(4, draws=20, **options)
 
 
+def test_the_priors_share_grows_with_the_sample():
+    fits = (SVAR(economy(T), 4).fit("covariance", signs=POLICY) for T in (60, 5000))
+    short, long = (fit._fit.identification.prior for fit in fits)
+    assert short < 0.8 < 0.9 < long
+
+
 def test_units_do_not_matter(model):
     units = np.array([1e9, 1, 1e-6])
     how = {"signs": {"policy": {"rate": "+"}}, "narrative": {"policy": {"1990-03": "-"}}}
@@ -115,7 +121,7 @@ def test_units_do_not_matter(model):
 @pytest.mark.parametrize("method", ["covariance", "auto"])
 def test_signs_serve_weighted_and_shrunk_lags_and_excluded_dates(method):
     data = economy()
-    data.loc["1990-02":"1990-04"] += [[-30, 5, 0], [-60, -9, 4], [-20, 0, 0]]
+    data.loc["1990-02":"1990-04"] += np.array([[-30, 5, 0], [-60, -9, 4], [-20, 0, 0]])
     model = SVAR(data, 2, exclude=slice("1990-02", "1990-06"))
     narrative = {"policy": {"1995-03": "+"}}
     fit = model.fit(

@@ -229,11 +229,11 @@ MEDIAN_HORIZON = 20  # The responses up to here choose the model, as `irf` shows
 def median_model(paths: Array, candidates: Array) -> tuple[int, float]:
     """The candidate nearest to the medians of `paths`, and the candidates' share of the spread.
 
-    Both hold responses, with a draw in each row. The spread is that of the central 68%.
+    Both are indexed [draw, horizon, variable, shock]. The spread is that of the central 68%.
     """
     lower, middle, upper = np.quantile(paths, [0.16, 0.5, 0.84], axis=0)
-    varies = upper > lower
-    candidates, spread = candidates[:, varies], (upper - lower)[varies]
-    distances = np.sum(((candidates - middle[varies]) / spread) ** 2, axis=1)
-    left = np.diff(np.quantile(candidates, [0.16, 0.84], axis=0), axis=0) / spread
-    return int(distances.argmin()), float(min(np.median(left), 1))
+    spread, left = upper - lower, np.ptp(np.quantile(candidates, [0.16, 0.84], axis=0), axis=0)
+    distances = np.sum(((candidates - middle)[:, spread > 0] / spread[spread > 0]) ** 2, axis=1)
+    varies = spread.any(axis=0)
+    share = np.mean(left.sum(axis=0)[varies] / spread.sum(axis=0)[varies])
+    return int(distances.argmin()), float(min(share, 1))
