@@ -198,7 +198,8 @@ def refitted(fit: Structure, form: ReducedForm, method: str | None = None) -> St
     cost = -np.abs(turn) / np.linalg.norm(turn, axis=0)
     cost[~fit.restrictions.alike(new.identification.restrictions)] = np.inf
     old, signs = fit.signs, new.identification.signs
-    if old and signs:  # A shock with signs is matched by them.
+    if old and signs:  # A shock with signs is matched by them, whatever its other restrictions.
+        cost = np.minimum(cost, len(cost))
         cost[old.places] = np.where(signs.places[:, None] == np.arange(len(cost)), 0, np.inf)
     places, order = linear_sum_assignment(cost)
     flips = np.copysign(1, turn[places, order])
