@@ -202,9 +202,9 @@ class SVARResults(Stored):
 
         Notes
         -----
-        The coefficients are this fit's, whether weighted, shrunk or by least squares. Their errors
-        and the tests allow for changing volatility, by @eq-lag-sandwich. The criteria always use
-        least squares.
+        The coefficients are this fit's, whether weighted, shrunk or by least squares, before any
+        long-run zeros move them. Their errors and the tests allow for changing volatility, by
+        @eq-lag-sandwich. The criteria always use least squares.
 
         Examples
         --------
@@ -214,7 +214,7 @@ class SVARResults(Stored):
         >>> list(res.reduced_form().tables["Equation of y1"].index)
         ['const', 'L1.y1', 'L1.y2']
         """
-        return reduced_summary(self._fit.form)
+        return reduced_summary(self._fit.form.untied)
 
     def relabel(
         self,
