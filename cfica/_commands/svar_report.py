@@ -169,7 +169,8 @@ def add_forecast(report: Report, forecast: Any) -> None:
 
 def add_reduced_form(report: Report, fit: SVARResults) -> None:
     report.section("The reduced form")
-    form, facts = fit._fit.form, model_facts(fit._fit.form)
+    form = fit._fit.form.untied
+    facts = model_facts(form)
     tables = criteria, granger, equations = reduced_tables(form)
     report.points(f"{name}: {facts[name]}." for name in ("Dynamics", "Shrinkage") if name in facts)
     report.text(f"The best number of lags is {chosen_lags(criteria)}.")
