@@ -97,7 +97,7 @@ def _sign_matrix(pattern: Any, variables: pd.Index) -> Array:
         for i, horizon, sign in response_signs(name, signs, variables):
             if horizon:
                 raise ValueError(
-                    "The pattern is for impact. For later horizons, use irf(signs=...)."
+                    "The pattern is for impact. For later horizons, use fit(signs=...)."
                 )
             S[i, k] = sign
         if not S[:, k].any():
