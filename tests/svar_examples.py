@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from cfica._var.dynamics import propagate
+
 LAGS = np.array(
     [
         [[0.5, 0.1, 0.0], [0.1, 0.4, -0.2], [0.2, 0.1, 0.5]],
@@ -35,3 +37,24 @@ def driven(shocks, impact=IMPACT):
 def dummies(dates):
     """A season and a one-off event."""
     return pd.DataFrame({"december": dates.month == 12, "strike": dates == dates[100]}, dates)
+
+
+LEVELS_LAGS = np.array(
+    [
+        [[1.3, 0.0, -0.2], [0.05, 1.0, 0.0], [0.1, 0.1, 1.1]],
+        [[-0.32, 0.0, 0.1], [-0.05, -0.005, 0.0], [-0.1, -0.1, -0.2]],
+    ]
+)
+
+
+def levels(pandemic=False):
+    """Forty years of trending monthly levels, to two decimals, with or without spring 2020."""
+    rng, dates = np.random.default_rng(0), pd.period_range("1985-01", "2024-12", freq="M")
+    shocks = (
+        rng.laplace(size=(len(dates) - 2, 3))
+        @ np.array([[1, 0, 0], [0.2, 0.5, 0], [0.1, 0.1, 0.3]]).T
+    )
+    if pandemic:  # A fall and a rebound, which ordinary dynamics do not explain.
+        shocks[420:424] += np.outer([-10, -50, 35, 12], [1, 0.1, 0.05])
+    y = propagate(LEVELS_LAGS, np.tile([400.0, 480, 5], (2, 1)), shocks + [9, 2.6, 0.4])
+    return pd.DataFrame(y.round(2), dates, ["output", "prices", "rate"])
