@@ -32,7 +32,7 @@ from cfica._methods.findings import (
 from .._methods.fit_tests import FitTests
 from .._methods.solution import Solution
 from .._pairwise.rounding import dithered
-from .._var.bootstrap import Draws
+from .._var.bootstrap import Draws, shocks_of
 from .._var.labels import unit_variance
 from .._var.reduced_form import ReducedForm
 
@@ -106,7 +106,8 @@ class ByDistribution:
             "iid" if lags == 0 else "hac", regressors=np.linalg.qr(form.w)[0]
         )
         found = estimate_covariance(self.solution, "unit_variance", "mixing", options, form.freedom)
-        return found[1] * form.freedom, found[2]  # It was that of the estimate with divisor T - k.
+        # It was that of the estimate with divisor T - k.
+        return found[1] * form.freedom * form.errors.overfit**2, found[2]
 
     def redraw(
         self, form: ReducedForm, eta: Array, A: Array, rows: IntArray, rng: np.random.Generator
@@ -117,7 +118,12 @@ class ByDistribution:
         """
         scale = form.scale
         B = self._standardised_draw(eta / scale, A * scale / scale[:, None], rows, rng)
-        return None if B is None else in_units(form, B, unbiased=self.unbiased)
+        return None if B is None else self._widened(form, in_units(form, B, unbiased=self.unbiased))
+
+    def _widened(self, form: ReducedForm, B: Array) -> Array:
+        """A draw, with its directions as far from the estimate's as the lags' `overfit` asks."""
+        own = self.B * np.diag(shocks_of(B.T, self.B))
+        return B + (B - own) * (form.errors.overfit - 1)
 
     def _standardised_draw(
         self, z: Array, A: Array, rows: IntArray, rng: np.random.Generator
@@ -196,6 +202,12 @@ class ByRestrictions(ByDistribution):
             return A
         scale = form.scale[:, None]
         return replace(tie, A=A * scale.T / scale).moved(B / scale).A * scale / scale.T
+
+    def _widened(self, form: ReducedForm, B: Array) -> Array:
+        """Only zeros on impact would survive that, and Gaussian shocks have no fitted scores."""
+        imposed, gaussian = self.restrictions, self.fit.problem.gaussian
+        is_linear = not (imposed.zeros.long_run.any() or imposed.elasticities)
+        return super()._widened(form, B) if is_linear and not gaussian.all() else B
 
     def overidentification(self, lags: int | None) -> Distance | None:
         test = overidentification(self.fit, lags)

@@ -75,7 +75,7 @@ def best_rotation_of(
 @lru_cache(maxsize=1)
 def _free_rotation(fit: Structure) -> BestRotation:
     """The best rotation under no conditions. It is kept, since tests tend to come in a row."""
-    data = whitened(fit.form.eta)
+    data = whitened(fit.form.tested)
     return best_rotation_of(fit, data, conditions_for(fit, data, Zeros.none(len(fit.B)), {}))
 
 

@@ -30,7 +30,7 @@ from cfica._var.specification import (
     choose_lags,
     regression_of,
 )
-from .weighted import dominant_episode, robust_start
+from .weighted import dominant_episode, plain_residuals, robust_start
 
 
 @dataclass(frozen=True)
@@ -114,6 +114,12 @@ class ReducedForm:
         """The rows of `eta` that would dominate least squares, if any."""
         data = self.data
         return dominant_episode(data, robust_start(data)) if data.lags else self.kept[:0]
+
+    @property
+    def tested(self) -> Array:
+        """The residuals on which rotations are tested."""
+        is_plain = self.weights is None and self.prior is None and not len(self.episode)
+        return self.eta if is_plain else plain_residuals(self.data)
 
     @property
     def scale(self) -> Array:

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['DECAYS', 'CAP', 'FLOOR', 'BURST', 'smooth', 'sizes', 'scale_regression', 'smoothed_scales', 'has_leverage',
-           'standardise', 'check_regimes', 'regime_levels', 'pulled_in', 'fit_scales', 'relative', 'estimate_scales',
-           'with_bursts']
+           'standardise', 'check_regimes', 'regime_levels', 'pulled_in', 'fit_scales', 'past_scales', 'relative',
+           'estimate_scales', 'with_bursts']
 
 # %% ../../nbs/volatility/01_scales.ipynb #9c679d9d
 import reprlib
@@ -150,6 +150,13 @@ def fit_scales(e: Array, found: VolatilityAssessment) -> Array:
 def _smoothed(e: Array) -> Array:
     u = sizes(e)
     return smoothed_scales(u, 1 if has_leverage(e, u[-1]) else 2)
+
+
+def past_scales(e: Array) -> Array:
+    """The volatilities of the sources `e` (T x n) given their past alone: in any unit."""
+    if not VolatilityAssessment(e).changes:
+        return np.ones(e.shape)
+    return smoothed_scales(sizes(np.ascontiguousarray(pulled_in(e).T)), sides=1).T
 
 
 def relative(sigma: Array) -> Array:
