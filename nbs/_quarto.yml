@@ -221,6 +221,8 @@ book:
         - studies/calibration_designs.ipynb
         - studies/diagnostic_study.ipynb
         - studies/draw_speed.ipynb
+        - studies/lag_designs.ipynb
+        - studies/lag_study.ipynb
         - studies/elasticity_study.ipynb
         - studies/granger_study.ipynb
         - studies/likelihoods.ipynb

@@ -101,7 +101,8 @@ class Problem:
 
     `w` holds the VAR's regressors, and `sigma` the shocks' volatilities, infinite in a row that is
     left out. The shocks marked `gaussian` are those that the data do not tell apart. `freedom` and
-    `lag_terms`, which only long-run zeros need, are from the lags' `LagErrors` and its `of_sum`.
+    `lag_terms`, which only long-run zeros need, are from the lags' `LagErrors`. Variances are
+    divided by the first.
     Given `lag_covariance`, from its `with_sum`, long-run zeros move the lags too.
     """
 

@@ -42,6 +42,7 @@ class Design(NamedTuple):
     recursive: bool = False  # The impact matrix has a zero, which the fit imposes.
     breaks: bool = False  # The first shock's volatility doubles half way, and the second's halves.
     floor: int = 0  # The last dates, at which the second variable stands still.
+    excluded: bool = False  # Whether the fit excludes those dates.
     draws: int = 0  # If any, the intervals are bootstrap bands.
     samples: int = 200
 
@@ -59,6 +60,7 @@ DESIGNS = {
     "a zero imposed": Design(recursive=True),
     "bootstrap bands": Design(draws=79, samples=50),
     "ten years at a floor": Design(root=0.95, floor=120),
+    "the floor excluded": Design(root=0.95, floor=120, excluded=True),
 }
 
 
@@ -79,7 +81,8 @@ BATCH = 50
 def measure(design: Design, y: Array) -> dict[str, float]:
     """The mean squared error of the free entries off the diagonal, and their intervals' cover."""
     zeros = design.impact == 0 if design.recursive else None
-    fit = SVAR(y, design.lags).fit(design.method, zeros=zeros)
+    exclude = slice(len(y) - design.floor, None) if design.excluded else None
+    fit = SVAR(y, design.lags, exclude=exclude).fit(design.method, zeros=zeros)
     order, signs = match_columns(fit.impact.to_numpy(), design.impact)
     truth = (design.impact * signs)[:, np.argsort(order)]
     free = ((design.impact != 0) & ~np.eye(2, dtype=bool))[:, np.argsort(order)]

@@ -130,9 +130,8 @@ def pose(
             sigma = solution.volatility / np.sqrt(solution.weights)[:, None]
     w = regressors(form.sample.y / form.scale, form.x)[form.kept]
     B, gaussian = unit_variance(solution.Theta, eta), gaussian_shocks(solution, textbook)
-    problem = Problem(
-        eta, standardised_lags(form), w, B, sigma, gaussian, restrictions, form.freedom
-    )
+    left = form.freedom / (1 if textbook else form.errors.overfit**2)
+    problem = Problem(eta, standardised_lags(form), w, B, sigma, gaussian, restrictions, left)
     if not restrictions.zeros.long_run.any():
         return problem
     terms = form.errors.of_sum(form.w, len(form.A))
