@@ -56,5 +56,5 @@ def levels(pandemic=False):
     )
     if pandemic:  # A fall and a rebound, which ordinary dynamics do not explain.
         shocks[420:424] += np.outer([-10, -50, 35, 12], [1, 0.1, 0.05])
-    y = propagate(LEVELS_LAGS, np.tile([400.0, 480, 5], (2, 1)), shocks + [9, 2.6, 0.4])
+    y = propagate(LEVELS_LAGS, np.tile([400.0, 480, 5], (2, 1)), shocks + np.array([9, 2.6, 0.4]))
     return pd.DataFrame(y.round(2), dates, ["output", "prices", "rate"])

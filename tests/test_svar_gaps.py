@@ -93,12 +93,12 @@ def test_the_ways_to_name_dates(exclude, text):
     ],
 )
 def test_what_names_no_date_is_refused(exclude):
-    with pytest.raises(ValueError, match="exclude takes a date.*1985-01 to 2024-12"):
+    with pytest.raises(ValueError, match=r"exclude takes a date.*1985-01 to 2024-12"):
         SVAR(DATA, 2, exclude=exclude)
 
 
 def test_too_much_excluded_is_counted():
-    with pytest.raises(ValueError, match="there are 12. Another 468 are excluded"):
+    with pytest.raises(ValueError, match=r"there are 12. Another 468 are excluded"):
         SVAR(DATA, 2, exclude=slice("1986", None))
 
 
@@ -172,7 +172,7 @@ def test_a_gap_in_the_first_lags_is_trimmed():
 
 
 def test_a_quarterly_series_among_monthly_ones_is_not_filled():
-    with pytest.raises(ValueError, match="most of them in 'output'.*up to 20%"):
+    with pytest.raises(ValueError, match=r"most of them in 'output'.*up to 20%"):
         SVAR(CALM.assign(output=CALM["output"].iloc[::3]), 2, missing="fill")
 
 

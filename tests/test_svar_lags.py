@@ -73,7 +73,8 @@ def test_the_advice_to_exclude_can_be_followed():
 
 def test_the_summary_says_where_weighting_would_narrow_the_bands():
     rng = np.random.default_rng(0)
-    for shocks, says in ((rng.standard_t(2.5, (1000, 2)), True), (rng.uniform(size=(500, 2)), False)):
+    heavy, light = rng.standard_t(2.5, (1000, 2)), rng.uniform(size=(500, 2))
+    for shocks, says in ((heavy, True), (light, False)):
         notes = SVAR(shocks, 1).fit().summary().notes
         assert any("would narrow" in note for note in notes) == says
 

@@ -54,7 +54,7 @@ def _any_impact(eta: Array, *_: Any) -> Array:
 
 
 def _bands(fit: SVARResults, A: Array, B: Array, whole: bool, rng: Any) -> dict[str, Array]:
-    """For each kind of response: its error, and its band's cover and width, relative to its size."""
+    """For each kind of response: its relative error, and its band's cover and relative width."""
     options = BandOptions(DRAWS, random_state=rng, n_jobs=1, progress=False)
     draws = parameter_draws(fit._fit, options, None if whole else _any_impact)
     impacts, found = {"lags' part": (B, B, B)}, {}
@@ -93,7 +93,7 @@ def _levels(fit: SVARResults, B: Array, identified: bool) -> dict[str, float]:
 
 
 def trial(fred_md: Path, task: tuple[str, str, int, int]) -> dict[str, Any]:
-    """One sample, by each estimator: its `_bands` and its `_levels`. Also whether "auto" weights."""
+    """One sample, by each estimator: its `_bands`, and its `_levels` with what "auto" does."""
     system, shocks, seed, index = task
     rng = np.random.default_rng([seed, zlib.crc32(f"{system}, {shocks}".encode()), index])
     with warnings.catch_warnings():
