@@ -177,7 +177,9 @@ def simulated_paths(
     count, rng = len(draws.A), np.random.default_rng(future)
     each = max(1, min(PATHS, MOST_NUMBERS // (4 * H * n)) // count)
 
-    scheme, eta = future_scheme(fit, options), form.eta - form.eta.mean(axis=0)
+    # Lags that set an episode aside do not expect another.
+    eta = form.tested if form.weights and len(form.episode) else form.eta
+    scheme, eta = future_scheme(fit, options), eta - eta.mean(axis=0)
     past = resampling_scheme(fit, options)
     eta /= np.sqrt(form.freedom)
     paths = eta[future_rows(shocks_of(eta, fit.B), scheme, H, count * each, rng)]

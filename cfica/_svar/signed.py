@@ -232,7 +232,7 @@ def sign_test(fit: Structure) -> HypothesisTest:
     """The test of the fit's signs, together with its zeros and elasticities."""
     fit, scheme = fit.untied, fit.identification.signs
     assert scheme is not None
-    form, plain, data = fit.form, unlabelled(fit), whitened(fit.form.eta)
+    form, plain, data = fit.form, unlabelled(fit), whitened(fit.form.tested)
     known, solution = plain.restrictions, fit.identification.solution
     zeros = conditions_for(plain, data, known.zeros, {}, known.elasticities)
     held = conditions_for(plain, data, Zeros.none(len(fit.B)), instrument_series(plain))
