@@ -67,6 +67,7 @@ book:
         - eeg/01_blinks.ipynb
         - svar/01_model.ipynb
         - svar/02_tutorial.ipynb
+        - svar/07_pandemic.ipynb
         - var/04_resampling.ipynb
         - var/06_weighted.ipynb
         - var/05_forecasts.ipynb
