@@ -117,6 +117,15 @@ def test_a_skewed_shock_whose_volatility_follows_a_regressor_biases_nothing():
     assert abs(SVAR(y, 1).fit(dynamics="weighted").coefs[0, 0, 1]) < 0.06  # The median's is -0.3.
 
 
+def test_a_rate_that_seldom_moves_keeps_its_reaction():
+    rng, y = np.random.default_rng(0), np.zeros((2000, 2))
+    for t in range(1, len(y)):
+        wanted = 0.3 * y[t - 1, 0] - 0.1 * y[t - 1, 1] + 0.3 * rng.normal()
+        step = np.round(4 * wanted) / 4 * (rng.random() < 0.4)
+        y[t] = 0.8 * y[t - 1, 0] - 0.1 * y[t - 1, 1] + rng.laplace() / 2, y[t - 1, 1] + step
+    assert SVAR(y, 1).fit(dynamics="weighted").coefs[0, 1, 0] == pytest.approx(0.12, abs=0.03)
+
+
 @pytest.mark.parametrize("shrinkage", [None, "auto"])
 @pytest.mark.parametrize(
     ("method", "restrictions"),

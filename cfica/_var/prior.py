@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import minimize_scalar
-from scipy.special import ndtri
 
 from .._base.types import Array
 from .regression import Regression
@@ -82,7 +81,7 @@ def best_tightness(data: Regression, prior: Prior, unmixing: Array, weights: Arr
 def minnesota(data: Regression, eta: Array) -> Prior:
     """@eq-minnesota at a tightness of 1, with the variables' scales from the residuals `eta`."""
     p, (T, n) = data.lags, eta.shape
-    typical = np.median(np.abs(eta - np.median(eta, axis=0)), axis=0) / ndtri(0.75)
+    typical = np.abs(eta - np.median(eta, axis=0)).mean(axis=0) * np.sqrt(np.pi / 2)
     typical /= np.sqrt(1 - len(data.basis[1]) / T)
     steps = data.target - data.y[p - 1 + data.kept]
     as_walk, as_noise = (np.abs(data.unexplained(v)).mean(axis=0) for v in (steps, data.target))

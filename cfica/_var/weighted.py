@@ -14,7 +14,7 @@ from scipy.special import gammaln
 
 from .._base.types import Array, IntArray
 from .._methods.pairwise import Volatility
-from .._pairwise.tails import HUGE
+from .._pairwise.tails import HUGE, SPIKE
 from .bootstrap import shocks_of
 from .lag_errors import lag_errors
 from .lags import OLS, LagEstimator, Lags, by_dates, whitener
@@ -31,13 +31,13 @@ STEPS = 5  # Each step removes about two thirds of what is left to do.
 NEAR_THE_MEAN = 2.0  # Standard errors: a gap that the sample could not tell from none.
 
 
-def student_laws(x: Array, centred: bool = False) -> tuple[Array, Array]:
-    """For each column of `x`, the likeliest of `DEGREES`, and the scale that goes with it.
+def student_laws(x: Array, centred: bool = False, degrees: Array = DEGREES) -> tuple[Array, Array]:
+    """For each column of `x`, the likeliest of `degrees`, and the scale that goes with it.
 
     If `centred`, only laws whose centre is near the mean are allowed.
     """
     x, fits = x - x.mean(axis=0), []
-    for nu in DEGREES:
+    for nu in degrees:
         gaps = x - np.median(x, axis=0)
         variance = np.abs(gaps).mean(axis=0) ** 2
         for _ in range(STEPS):
@@ -51,7 +51,10 @@ def student_laws(x: Array, centred: bool = False) -> tuple[Array, Array]:
         fits.append((np.where(centred & is_far, -np.inf, fit), variance))
     likelihoods, variances = np.transpose(fits, (1, 0, 2))
     best = likelihoods.argmax(axis=0)
-    return DEGREES[best], np.sqrt(variances[best, range(len(best))])
+    best[
+        np.sqrt(variances.min(axis=0)) < SPIKE * np.abs(x - np.median(x, axis=0)).mean(axis=0)
+    ] = -1
+    return degrees[best], np.sqrt(variances[best, range(len(best))])
 
 # %% ../../nbs/var/06_weighted.ipynb #b40550fe
 def by_shocks(
@@ -134,16 +137,16 @@ def aftermath(data: Regression, start: Start) -> Array:
 ROUNDS = 2  # A third changes the error of the responses by less than 1%.
 
 
-def fitted_weights(left_out: Array, shares: Array, least: Array) -> Weights:
+def fitted_weights(left_out: Array, shares: Array, least: Array, allowed: Array) -> Weights:
     """The weights for the residuals `left_out` of @eq-left-out, with the leverages `shares`.
 
-    No volatility is below `least`.
+    No volatility is below `least`, and the degrees of freedom are among those `allowed`.
     """
     scale = left_out.std(axis=0)
     unmixing = starting_points(pulled_in(left_out / scale))[0] / scale
     s = past_scales(left_out @ unmixing.T)
     s = s / np.exp(np.log(s).mean(axis=0))
-    degrees, sizes = student_laws(standardise(left_out @ unmixing.T, s), bool(np.ptp(s)))
+    degrees, sizes = student_laws(standardise(left_out @ unmixing.T, s), bool(np.ptp(s)), allowed)
     return Weights(
         unmixing / (sizes * np.sqrt(1 - shares.mean()))[:, None], np.maximum(s, least), degrees
     )
@@ -173,8 +176,10 @@ class Weighted(LagEstimator):
         shares = leverage(Q * np.sqrt(counts), np.linalg.cholesky(H))[:, None]
         eta: Array = data.target - Q @ gamma
         left_out: Array = eta / (1 - shares)
+        pauses = np.mean(data.target == data.y[data.lags - 1 + data.kept], axis=0)
+        allowed = DEGREES if pauses.max() <= 1 / 2 else DEGREES[-1:]
         for _ in range(ROUNDS):
-            weights = fitted_weights(left_out, shares, least)
+            weights = fitted_weights(left_out, shares, least, allowed)
             counts = weights.of(weights.standardised(eta)) / weights.volatility**2
             prior = tightened(data, loose, shrinkage, weights.unmixing, counts)
             A, last = by_shocks(data, weights, prior, eta)
