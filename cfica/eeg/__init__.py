@@ -6,14 +6,13 @@ __all__ = ['fit_ica']
 # %% ../../nbs/eeg/package.ipynb #1b08e814
 from typing import Any as _Any
 
-import numpy as _np
 from sklearn.exceptions import ConvergenceWarning as _ConvergenceWarning
 
 from .._base.checks import check_count as _check_count
-from .._base.types import Array as _Array
-from .._estimator.model import CFICA as _CFICA
 from .._inference.findings import warn_of as _warn_of
 from .._methods.findings import on_convergence as _on_convergence
+from ._fitting import chosen_samples as _chosen_samples
+from ._fitting import separate as _separate
 
 __doc__ = """ICA of EEG and MEG recordings, for MNE.
 
@@ -21,29 +20,24 @@ __doc__ = """ICA of EEG and MEG recordings, for MNE.
 `cfica[mne]`.
 """
 
-
-def _rows(ica: _Any, inst: _Any, decim: int, reject_by_annotation: bool) -> _Array:
-    """The components of `ica` at the very rows that MNE fitted it to: T x n."""
-    components = ica.get_sources(inst)
-    if ica.current_fit == "epochs":
-        return _np.hstack(components.get_data()[:, :, ::decim]).T
-    rows = components.get_data(reject_by_annotation="omit" if reject_by_annotation else None)
-    rows = rows[:, ::decim].T
-    if dropped := getattr(ica, "drop_inds_", None):
-        rows = _np.delete(rows, _np.concatenate([_np.arange(*span) for span in dropped]), axis=0)
-    return rows[: ica.n_samples_]
-
 # %% ../../nbs/eeg/package.ipynb #c207dca0
 def fit_ica(
     inst: _Any,
     n_components: float | None = None,
     *,
+    method: str = "pairwise",
+    return_model: bool = False,
     picks: _Any = None,
-    decim: int = 1,
+    start: float | None = None,
+    stop: float | None = None,
+    decim: int | None = 1,
     reject: dict[str, float] | None = None,
+    flat: dict[str, float] | None = None,
+    tstep: float = 2.0,
     reject_by_annotation: bool = True,
     noise_cov: _Any = None,
     progress: bool = False,
+    verbose: _Any = None,
 ) -> _Any:
     """Separate an EEG or MEG recording with `CFICA`, and return the result as MNE's own `ICA`.
 
@@ -54,26 +48,41 @@ def fit_ica(
     n_components : int or float, optional
         The number of components, or the share of the variance to keep. The default, 0.999999,
         keeps all but those that an average reference or a projection has emptied.
+    method : str
+        That of `CFICA`.
+    return_model : bool
+        Whether to return the `CFICA` too, for its errors and its verdict on each component.
     picks : str or list, optional
         The channels, in any of MNE's ways. The default is the data channels not marked bad.
+    start, stop : int or float, optional
+        For `Raw`: the stretch to use, in samples if integers and in seconds if floats.
     decim : int
         Use every `decim`-th sample.
-    reject : dict, optional
-        For `Raw`: leave out each two seconds in which a channel's range passes the limit for its
-        type, as in `{"eeg": 200e-6}`.
+    reject, flat : dict, optional
+        For `Raw`: leave out each stretch in which a channel's range is above `reject`, or below
+        `flat`, for its type, as in `{"eeg": 200e-6}`.
+    tstep : float
+        The length of those stretches, in seconds.
     reject_by_annotation : bool
         For `Raw`: leave out the segments whose annotations start with "bad".
     noise_cov : mne.Covariance, optional
         Whiten by this before the reduction. By default each type of channel is standardised.
     progress : bool
         Whether to show the stages of the fit.
+    verbose : bool, str or int, optional
+        MNE's level of logging.
 
     Returns
     -------
-    mne.preprocessing.ICA
+    ica : mne.preprocessing.ICA
         Fitted, with components of unit variance, in order of the variance that they explain. Its
-        `method` reads "infomax", since MNE stores only the names that it knows. Calling its own
-        `fit` would replace this solution by Infomax's.
+        `method` reads "cfica", also once saved. To fit again, call `fit_ica`, not its own `fit`.
+    model : CFICA
+        Only with `return_model`. Its source j is MNE's component j, and `mixing_` holds the maps
+        at unit length. Its sensors are the channels: in their own units if of one type, and else
+        scaled by `ica.pre_whitener_`. Its errors and tests default to `cov_type="hac"`.
+        `model.summary().tables["Components"]` calls each component well determined, mixed or
+        imprecise, and names those that it is mixed with or dependent on.
 
     Raises
     ------
@@ -82,11 +91,13 @@ def fit_ica(
     TypeError
         If `inst` is neither `Raw` nor `Epochs`.
     ValueError
-        If the data have gaps, or too few rows or too low a rank for `n_components`.
+        If the data have gaps, or too few rows or too low a rank for `n_components`, or if a
+        few channels hold nearly all the variance.
 
     Notes
     -----
-    The components solve the pairwise equations @eq-pairwise. No random numbers are used.
+    By default the components solve the pairwise equations @eq-pairwise.
+    The same recording always gives the same result.
 
     Examples
     --------
@@ -96,30 +107,24 @@ def fit_ica(
     >>> volts = 1e-5 * rng.normal(size=(3, 3)) @ rng.laplace(size=(3, 2000))
     >>> with mne.use_log_level("error"):
     ...     raw = mne.io.RawArray(volts, mne.create_info(3, 100, "eeg")).filter(1, None)
-    ...     ica = fit_ica(raw)
+    ...     ica, model = fit_ica(raw, return_model=True)
     ...     cleaned = ica.apply(raw.copy(), exclude=[0])
     >>> int(ica.n_components_), int(np.linalg.matrix_rank(np.cov(cleaned.get_data())))
     (3, 2)
+    >>> model.summary().facts["Verdict"]
+    '3 of 3 components are well determined: [0, 1, 2].'
     """
     try:
-        from mne.preprocessing import ICA
+        import mne.preprocessing  # noqa: F401
     except ImportError:
         raise ImportError("fit_ica needs MNE. Install it: pip install 'cfica[mne]'") from None
-    _check_count("decim", decim, 1)
-    ica = ICA(n_components, noise_cov=noise_cov, method="infomax", max_iter=1, random_state=0)
-    usual = ICA(method="infomax")
-    ica.fit_params["max_iter"] = 0
-    ica.fit(inst, picks, decim=decim, reject=reject, reject_by_annotation=reject_by_annotation)
-    ica.max_iter, ica.fit_params = usual.max_iter, usual.fit_params
-
-    rows = _rows(ica, inst, decim, reject_by_annotation)
-    # The advice of `CFICA.fit` is about the method, which cannot be chosen here.
-    fit = _CFICA(progress=progress)._fit(rows)
-    _warn_of(_on_convergence(fit._solution), _ConvergenceWarning)
-    spread = fit.transform(rows).std(axis=0)
-    mixing = ica.mixing_matrix_ @ fit.mixing_ * spread
-    maps = ica.pca_components_[: len(mixing)].T @ mixing
-    mixing *= _np.sign(maps.max(axis=0) + maps.min(axis=0))  # Each map's peak is positive.
-    ica.mixing_matrix_ = mixing[:, _np.argsort(-_np.linalg.norm(mixing, axis=0))]
-    ica.unmixing_matrix_, ica.n_iter_ = _np.linalg.inv(ica.mixing_matrix_), fit.n_iter_
-    return ica
+    _check_count("decim", 1 if decim is None else decim, 1)
+    choice = {"picks": picks, "start": start, "stop": stop, "decim": decim, "verbose": verbose}
+    choice |= {"reject": reject, "flat": flat, "tstep": tstep}
+    choice |= {"reject_by_annotation": reject_by_annotation}
+    samples = _chosen_samples(inst, noise_cov, choice)
+    options = {"n_components": n_components, "method": method, "progress": progress}
+    ica, model = _separate(inst, samples, noise_cov, choice, **options)
+    # The other advice of `CFICA.fit` would fit every recording. The summary gives what matters.
+    _warn_of(_on_convergence(model._solution), _ConvergenceWarning)
+    return (ica, model) if return_model else ica
