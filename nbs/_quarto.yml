@@ -139,6 +139,9 @@ book:
         - methods/table.ipynb
         - estimator/plots.ipynb
         - estimator/summary.ipynb
+        - eeg/samples.ipynb
+        - eeg/verdicts.ipynb
+        - eeg/fitting.ipynb
         - eeg/package.ipynb
     - part: "Plumbing of the SVAR"
       chapters:
@@ -207,6 +210,7 @@ book:
         - commands/flags.ipynb
         - commands/ica.ipynb
         - commands/joining.ipynb
+        - commands/recordings.ipynb
         - commands/report.ipynb
         - commands/reproduce.ipynb
         - commands/schemes.ipynb
@@ -224,6 +228,7 @@ book:
         - studies/draw_speed.ipynb
         - studies/lag_designs.ipynb
         - studies/lag_study.ipynb
+        - studies/eeg_study.ipynb
         - studies/elasticity_study.ipynb
         - studies/granger_study.ipynb
         - studies/likelihoods.ipynb

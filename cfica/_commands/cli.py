@@ -48,6 +48,7 @@ _count = _typed(int, lambda n: n >= 0, "a whole number of 0 or more")
 _positive = _typed(int, lambda n: n > 0, "a whole number of 1 or more")
 _jobs = _typed(int, lambda n: n != 0, "a number of processes, or -1 for all")
 _level = _typed(float, lambda level: 0 < level < 1, "between 0 and 1, like 0.9")
+_hertz = _typed(float, lambda cutoff: cutoff > 0, "a frequency above 0, like 1")
 _components = _typed(
     lambda text: int(text) if text.isdigit() else float(text),
     lambda n: n >= 1 if isinstance(n, int) else 0 < n < 1,
@@ -99,7 +100,7 @@ def _reading_options(parser: argparse.ArgumentParser, *, fills: bool = False) ->
     add("--sheet", action="append", metavar="[FILE=]NAME",
         help="the sheet, in every workbook that has it or in one; may be repeated")
     add("--table", type=_positive, metavar="N", help="which of a file's stacked tables, from 1")
-    add("--encoding", metavar="NAME", help="a text file's encoding, such as cp1250")
+    add("--encoding", metavar="NAME", help="a text or EDF file's encoding, such as cp1250")
     add("--separator", metavar="CHAR", type=lambda text: "\t" if text in ("tab", r"\t") else text,
         help="the character between cells; 'tab', or ' ' for any white space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
@@ -146,25 +147,31 @@ examples:
 def _ica_parser(commands: Any) -> None:
     parser = commands.add_parser("ica", help="find the independent sources in a file's columns",
         usage="cfica ica FILE [options]", description="""\
-Find the independent sources behind the columns of a CSV, text, Excel or Stata file.
-Writes the sources, the mixing matrix with standard errors, the tests and a report.""",
+Find the independent sources behind the columns of a CSV, text, Excel or Stata file,
+an array (.npy, .npz, .mat), a .wav file, or a recording of EEG or MEG that MNE reads.
+Writes the sources, the mixing matrix with standard errors, the tests and a report.
+A recording also gets scalp maps, a verdict on each component, and an -ica.fif file.""",
         epilog="""\
 examples:
   cfica ica sensors.csv
   cfica ica returns.xlsx --columns oil gold 'bond*' --out returns
-  cfica ica ecg.csv --components 4 --covariance hac""")
+  cfica ica ecg.csv --components 4 --covariance hac
+  cfica ica subject1.vhdr --highpass 1""")
     add = parser.add_argument
     add("files", type=_path, nargs=1, metavar="FILE", help="one row for each observation")
     add("--columns", **_NAMES,
         help="the columns to use (default: all); * is a wildcard, and NEW=OLD renames")
     add("--drop-missing", action="store_true", help="leave out rows that have a missing value")
     _frequency_option(parser, "the rows to read, where a file stacks several frequencies")
+    add("--highpass", type=_hertz, metavar="HZ",
+        help="for a recording: remove drifts below this frequency before the fit; 1 is usual")
     add("--components", type=_components, metavar="N",
         help="reduce by PCA first: to N sources, or to a share of the variance, like 0.999")
     add("--method", choices=list(METHODS), default="pairwise",
         help="the estimator (default: pairwise; volatility needs rows in time order)")
-    add("--covariance", choices=["iid", "hac", "bootstrap"], default="iid",
-        help="for the standard errors (default: iid); use hac if rows depend on earlier ones")
+    add("--covariance", choices=["iid", "hac", "bootstrap"],
+        help="for the standard errors (default: iid, or hac for a recording); use hac if rows "
+        "depend on earlier ones")
     add("--level", type=_level, default=0.95, help="of the intervals (default: 0.95)")
     _output_options(parser, "ica-out", jobs=False)
     _reading_options(parser)

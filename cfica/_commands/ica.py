@@ -16,6 +16,12 @@ from .._base.summary import Summary, tests_notes
 from .._base.text import plot_text
 from .._base.writing import to_csv
 from .columns import read_files, rename_and_choose
+from cfica._commands.recordings import (
+    Separated,
+    add_components,
+    is_recording,
+    separate_recording,
+)
 from .report import Report, tests_frame
 from .signals import as_array, as_sound, read_signals
 from .._estimator.model import CFICA
@@ -46,7 +52,7 @@ def _table(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _sensors(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
-    signals = read_signals(args.files[0])
+    signals = read_signals(args)
     frame, notes = signals or _table(args)
     if signals and args.columns:
         chosen = rename_and_choose(args.columns, list(frame))
@@ -92,7 +98,7 @@ def _series_files(stem: str, series: pd.DataFrame, args: Namespace) -> dict[str,
     files: dict[str, str | bytes] = {}
     if series.size <= _MOST_CELLS:
         files[f"{stem}.csv"] = to_csv(series, index=True)
-    if series.size > _MOST_CELLS or args.files[0].suffix.lower() == ".npy":
+    if series.size > _MOST_CELLS or args.files[0].suffix.lower() in (".npy", ".npz"):
         files[f"{stem}.npy"] = as_array(series.to_numpy())
     return files
 
@@ -124,12 +130,25 @@ def _add_sources(report: Report, ica: CFICA, sources: pd.DataFrame, args: Namesp
         report.files |= _series_files("volatility", volatility, args)
 
 # %% ../../nbs/commands/ica.ipynb #7638a831
+def _separated(args: Namespace) -> Separated:
+    options = {"method": args.method, "random_state": args.seed, "progress": sys.stderr.isatty()}
+    if is_recording(args.files[0]):
+        args.covariance = args.covariance or "hac"
+        return separate_recording(args, n_components=args.components, **options)
+    if args.highpass:
+        raise ValueError(
+            f"--highpass is for recordings of EEG or MEG, and {args.files[0].name} is not one. "
+            "Filter it first, and leave the flag out."
+        )
+    args.covariance = args.covariance or "iid"
+    X, notes = _sensors(args)
+    # The report's findings include the advice that `fit` would give as a warning.
+    return Separated(CFICA(args.components, **options)._fit(X), X, notes)
+
+
 def run(args: Namespace) -> Report:
     """Separate the file that the arguments name."""
-    X, notes = _sensors(args)
-    options = {"method": args.method, "random_state": args.seed, "progress": sys.stderr.isatty()}
-    # The findings below include the advice that `fit` would give as a warning.
-    ica = CFICA(args.components, **options)._fit(X)
+    ica, X, notes, for_mne = _separated(args)
     sources = pd.DataFrame(np.asarray(ica.transform(X)), X.index, ica.get_feature_names_out())
     summary, verdict = ica._summary(args.level, cov_type=args.covariance, random_state=args.seed)
     if not verdict.tests:
@@ -141,6 +160,8 @@ def run(args: Namespace) -> Report:
     report.text(determined := f"Well determined sources: {summary.facts['Well determined']}.")
     print(determined)
     report.remarks(verdict, "dependence", "identification", "rounding")
+    if for_mne is not None:
+        add_components(report, for_mne, summary.tables["Components"])
     _add_sources(report, ica, sources, args)
     report.section("Estimates and tests")
     report.summary(replace(summary, notes=tests_notes(verdict.tests)))

@@ -74,8 +74,6 @@ def _open(path: Path, args: Namespace) -> Any:
 # %% ../../nbs/commands/recordings.ipynb #48d4ece9
 def _without_gaps(inst: Any, names: list[str], args: Namespace) -> list[str]:
     """Mark the samples, or drop the epochs, in which some of these channels have no value."""
-    import mne
-
     is_raw = not hasattr(inst, "events")
     absent = np.isnan(inst.get_data(names, verbose="error"))
     if not absent.any():

@@ -4,6 +4,7 @@
 __all__ = ['fit_ica']
 
 # %% ../../nbs/eeg/package.ipynb #1b08e814
+from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from sklearn.exceptions import ConvergenceWarning as _ConvergenceWarning
@@ -115,7 +116,7 @@ def fit_ica(
     '3 of 3 components are well determined: [0, 1, 2].'
     """
     try:
-        import mne.preprocessing  # noqa: F401
+        _import_module("mne.preprocessing")
     except ImportError:
         raise ImportError("fit_ica needs MNE. Install it: pip install 'cfica[mne]'") from None
     _check_count("decim", 1 if decim is None else decim, 1)
