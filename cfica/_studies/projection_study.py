@@ -29,6 +29,7 @@ _FIRST, _NONE = np.array([[0.5, 0.1], [0.2, 0.4]]), np.zeros((2, 2))
 SYSTEMS = {
     "two lags": np.array([[[1.2, 0], [0.2, 0.4]], [[-0.45, 0.1], [0.2, 0.2]]]),
     "four lags": np.array([_FIRST, _NONE, _NONE, [[0.3, 0], [-0.25, 0.3]]]),
+    "a faint fourth lag": np.array([_FIRST, _NONE, _NONE, [[0.15, 0], [-0.15, 0.15]]]),
     "root 0.98": np.array([[[0.98, 0], [0.3, 0.5]]]),
     # A moving average, e_t + 0.6 e_{t-1}, which no VAR of finite order fits.
     "moving average": -((-0.6) ** np.arange(1, 31))[:, None, None] * np.eye(2),
@@ -56,6 +57,7 @@ DESIGNS = {
     "monetary VAR(12)": Design("monetary", 12, "shared and own SV", T=500, samples=100),
     "1 lag of 2": Design("two lags", 1),
     "1 lag of 4, no restrictions": Design("four lags", 1, method="pairwise"),
+    "1 lag of 4, a faint one": Design("a faint fourth lag", 1, samples=100),
     "1 lag for a moving average": Design("moving average", 1),
 }
 

@@ -112,8 +112,8 @@ def on_match(fit: Structure, longer: Structure) -> list[Finding]:
 
 # %% ../../nbs/svar/outcomes.ipynb #08e42817
 def with_enough_lags(fit: Structure) -> Structure:
-    """The fit, or the same one with more lags if Akaike's criterion asks for them."""
-    lags = choose_lags(fit.form.sample, fit.form.trend, "aic", None)[0]
+    """The fit, or the same one with more lags if Hannan and Quinn's criterion asks for them."""
+    lags = choose_lags(fit.form.sample, fit.form.trend, "hq", None)[0]
     return fit if lags <= fit.lags else refitted(fit, fit.form.refitted(lags=lags))
 
 
