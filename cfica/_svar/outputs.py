@@ -321,12 +321,13 @@ class Responses:
             a: self.band(a) for a in (levels if pd.api.types.is_list_like(levels) else [levels])
         }
         kind, found = band_text(self).partition("% ")[2], []
+        noun = "credible set" if "credible set" in kind else "band"
         for level in sorted(ends, reverse=True):
             name = f"{100 * level:g}% {kind}"
             found.append(
-                (name if label is None else f"{label}, {100 * level:g}% band", *ends[level])
+                (name if label is None else f"{label}, {100 * level:g}% {noun}", *ends[level])
             )
-            kind = "band"
+            kind = noun
         return found
 
     def _part(self, variables: Any, shocks: Any) -> tuple[Any, ...]:

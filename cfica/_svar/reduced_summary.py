@@ -61,8 +61,8 @@ def reduced_tables(form: ReducedForm) -> ReducedTables:
     if not form.w.size:
         return ReducedTables(_criteria(form), None, {})
     check_memory(form.w.size * len(form.scale), "The coefficients' errors", "Use fewer lags.")
-    terms = error_terms(form.untied)
-    granger = granger_tests(form.untied, terms) if len(form.A) else None
+    terms = error_terms(form)
+    granger = granger_tests(form, terms) if len(form.A) else None
     return ReducedTables(_criteria(form), granger, _equations(form, terms))
 
 
@@ -82,8 +82,6 @@ def reduced_notes(form: ReducedForm) -> list[str]:
         )
     if form.prior is not None:
         notes.append("The lags are shrunk. The errors leave out the bias that this brings.")
-    if form.untied is not form:
-        notes.append("Long-run zeros have moved the lags. The errors and tests ignore those zeros.")
     return notes
 
 

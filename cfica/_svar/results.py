@@ -495,9 +495,9 @@ class SVARResults(Stored):
         Notes
         -----
         The regressions are @eq-projection, by least squares, with one lag more than the VAR. If
-        Akaike's criterion asks for more lags than the VAR has, the shocks are first identified
-        again with that many. The bands, @eq-projection-draw, allow for the shocks being estimated
-        and for changing volatility. Dates without a shock serve only as lags.
+        Hannan and Quinn's criterion asks for more lags than the VAR has, the shocks are first
+        identified again with that many. The bands, @eq-projection-draw, allow for the shocks being
+        estimated and for changing volatility. Dates without a shock serve only as lags.
 
         References
         ----------
