@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['MOST_DRAWS', 'MOST_SOURCES', 'InferenceWarning', 'warn', 'check_choice', 'check_count', 'check_draws',
-           'check_positive', 'check_level', 'position', 'positions', 'as_generator', 'check_numbers', 'fewest_rows',
-           'check_room', 'check_sensors']
+           'check_positive', 'check_level', 'position', 'positions', 'as_generator', 'check_numbers', 'rank_of',
+           'fewest_rows', 'check_room', 'check_sensors']
 
 # %% ../../nbs/base/checks.ipynb #151309c4
 import inspect
@@ -234,6 +234,12 @@ def _empty_directions(values: Array, roundoff: Array) -> tuple[Array, Array]:
     directions = directions[:-1]
     noise = (roundoff * (1 + np.abs(centre) / spread)) ** 2 @ directions**2
     return directions[:, variances < noise + _RESOLUTION**2], spread
+
+
+def rank_of(X: Any, values: Array) -> int:
+    """The rank of the centred data `X`, whose numbers are `values`. No spike can lower it."""
+    n = values.shape[1]
+    return n - _empty_directions(values, _roundoff(X, n))[0].shape[1]
 
 
 def _check_rank(X: Any, values: Array, n_components: int, reducible: bool) -> None:

@@ -6,7 +6,6 @@ __all__ = ['CFICA']
 # %% ../../nbs/estimator/01_model.ipynb #f6587864
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +18,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from cfica._base.checks import (
     as_generator,
     check_choice,
-    check_count,
     check_level,
     check_numbers,
-    check_room,
     positions,
 )
 from .._base.frames import with_distinct_names
@@ -37,7 +34,8 @@ from .._methods.covariance import CovarianceOptions, estimate_covariance, estima
 from .._methods.findings import on_convergence, on_errors, on_shared_volatility
 from .._methods.fit_tests import FitTests
 from .._methods.method import TUNING
-from .._methods.solution import leading_axes, solve
+from .._methods.reduction import check_reduction, chosen_axes
+from .._methods.solution import solve
 from .._methods.table import METHODS, method_named
 from .._volatility.scales import check_regimes, estimate_scales
 
@@ -59,28 +57,6 @@ def _stages(shown: bool) -> Iterator[Callable[[str], object]]:
         yield bar.set_description_str
         bar.set_description_str("done")
 
-
-def _check_components(n_components: Any) -> None:
-    """Refuse a value that is neither a number of sources nor a share of the variance."""
-    if isinstance(n_components, Real) and not isinstance(n_components, Integral):
-        if not 0 < float(n_components) < 1:
-            raise ValueError(
-                "n_components must be a whole number of at least 1, or a share of the variance "
-                f"strictly between 0 and 1, not {n_components!r}."
-            )
-    elif n_components is not None:
-        check_count("n_components", n_components, 1)
-
-
-def _checked_axes(X: Any, values: Array, n_components: float | None, most: int) -> Array | None:
-    """The `leading_axes`, if the data can hold that many sources."""
-    is_share = n_components is not None and n_components < 1
-    check_room(X, values, 1 if is_share else int(n_components or values.shape[1]), most)
-    axes = leading_axes(values, n_components)
-    if is_share:
-        check_room(X, values, (values if axes is None else axes).shape[1], most)
-    return axes
-
 # %% ../../nbs/estimator/01_model.ipynb #bc1e6eff
 class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Independent component analysis from characteristic functions, with standard errors and tests.
@@ -89,10 +65,12 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
     Parameters
     ----------
-    n_components : int or float, optional
+    n_components : int, float or "auto", optional
         The number of sources, by default one for each column of the data. If fewer, the data are
         first reduced to that many principal components, which depend on the columns' units. A
-        float between 0 and 1 is the share of the variance that they must keep.
+        float between 0 and 1 is the share of the variance that they must keep. "auto" keeps the
+        fewest that leave only noise, as a test at 1% judges it. Without `noise`, that noise must be
+        equal in all sensors, and components of equal variance pass for it.
     method : "pairwise", "volatility", "cgmm", "unweighted" or "log"
         "pairwise" is the most accurate for independent sources. "volatility" is for rows in time
         order whose volatility may change, and be shared: it also separates Gaussian sources, if
@@ -100,6 +78,10 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         take time linear in the number of rows. The others are the paper's, and need T x T
         matrices: its efficient estimator, Eriksson and Koivunen's criterion, and the efficient
         estimator in logarithms.
+    noise : bool
+        Whether each sensor has a white noise of its own, of any variance. Factor analysis then
+        takes the place of principal components, and the units do not matter. It needs
+        `n_components`, and enough sensors: 3, 5, 6, 8 or 9 for one to five sources. It takes 512.
     regimes : sequence of int, optional
         For "volatility": the positions of the rows at which known regimes of volatility start.
         Changes within the regimes are still estimated.
@@ -121,7 +103,8 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     mixing_ : array of shape (sensors, sources)
         Theta, with unit-norm columns in the paper's order and signs.
     components_ : array of shape (sources, sensors)
-        The unmixing matrix: the inverse of `mixing_`, or its pseudo-inverse.
+        The unmixing matrix: the inverse of `mixing_`, or its pseudo-inverse. With `noise`, it is
+        the left inverse that lets the least noise through.
     mean_ : array of shape (sensors,)
     converged_ : bool
     n_iter_ : int
@@ -131,6 +114,8 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         Each source's volatility, relative to its root mean square, as the neighbouring rows show
         it. It is 1 throughout for the other methods, and where "volatility" finds no change.
     n_components_ : int
+    noise_variance_ : array of shape (sensors,)
+        With `noise`, the variance of each sensor's noise.
 
     Notes
     -----
@@ -153,9 +138,10 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
     def __init__(
         self,
-        n_components: float | None = None,
+        n_components: float | str | None = None,
         *,
         method: str = "pairwise",
+        noise: bool = False,
         regimes: Any = None,
         bandwidth: float | None = None,
         alpha: float | None = None,
@@ -167,6 +153,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     ) -> None:
         self.n_components = n_components
         self.method = method
+        self.noise = noise
         self.regimes = regimes
         self.bandwidth = bandwidth
         self.alpha = alpha
@@ -219,6 +206,26 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         """The number of sources that were estimated."""
         check_is_fitted(self)
         return len(self.components_)
+
+    @property
+    def noise_variance_(self) -> Array:
+        """The variance of each sensor's noise, after a fit with `noise=True`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from cfica import CFICA
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.laplace(size=(5000, 2)) @ rng.normal(size=(2, 6))
+        >>> X += rng.normal(size=X.shape) * [1, 1, 1, 1, 1, 2]
+        >>> ica = CFICA("auto", noise=True).fit(X)
+        >>> ica.n_components_, ica.noise_variance_.round()
+        (2, array([1., 1., 1., 1., 1., 4.]))
+        """
+        check_is_fitted(self)
+        if self._solution.noise is None:
+            raise AttributeError("noise_variance_ needs a fit with noise=True.")
+        return np.array(self._solution.noise)
 
     @property
     def volatility_(self) -> Array:
@@ -340,13 +347,14 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         Warns
         -----
         InferenceWarning
-            If identification is weak, the fit did not converge, a source lies on a lattice, or
-            rows were left out as outliers.
+            If identification is weak, the fit did not converge, a source lies on a lattice, rows
+            were left out as outliers, or the dropped components do not pass for noise.
 
         Notes
         -----
         The formulas sum the outer products of each row's influence, @eq-influence, or take their
-        long-run variance, @eq-hac.
+        long-run variance, @eq-hac. Where components were dropped, every covariance includes the
+        error of their subspace, and the square of any bias that noise leaves: @eq-noise-pull.
 
         Examples
         --------
@@ -555,7 +563,9 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
         The sources are judged to be independent; to share their volatility, which leaves the
         estimate standing; or to come from a misspecified model. A source is marked well determined
-        if it is identified and its column's relative error is below 0.25.
+        if it is identified and its column's relative error is below 0.25. Where components were
+        dropped, no source is if the data reject the model. With `noise`, the relative error is
+        that for standardised sensors.
 
         Parameters
         ----------
@@ -646,7 +656,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     def _fit(self, X: Any) -> "CFICA":
         """`fit`, without its warnings."""
         check_choice("method", self.method, list(METHODS))
-        _check_components(self.n_components)
+        check_reduction(self.n_components, self.noise)
         if not isinstance(self.progress, bool | np.bool_):
             raise ValueError(f"progress must be True or False, not {self.progress!r}.")
         method, rng = method_named(self.method), as_generator(self.random_state)
@@ -655,9 +665,11 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         values = check_numbers(X, compact=True)
         if self.regimes is not None:
             options["regimes"] = check_regimes(self.regimes, len(values))
-        axes = _checked_axes(X, values, self.n_components, method.most_sources)
+        axes, noise = chosen_axes(X, values, self.n_components, self.noise, method.most_sources)
         with _stages(self.progress) as report:
-            solution = solve(values, self.method, rng, report, axes=axes, shortcut=True, **options)
+            solution = solve(
+                values, self.method, rng, report, axes=axes, noise=noise, shortcut=True, **options
+            )
 
         validate_data(self, X, skip_check_array=True)
         self._solution, self._n_features_out = solution, len(solution.order)
@@ -708,4 +720,4 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:
         fields.pop("_sklearn_version", None)
-        return {"regimes": None} | fields  # Release 0.1.0 had no regimes.
+        return {"regimes": None, "noise": False} | fields  # Earlier releases lacked these.

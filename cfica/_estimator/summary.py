@@ -17,8 +17,9 @@ from .._base.summary import Summary, moments_table, tests_table
 from .._base.types import Array
 from .._inference.findings import Verdict, Words
 from .._methods.covariance import COVARIANCES, CovarianceOptions, estimate_errors
-from .._methods.findings import judged, on_errors
+from .._methods.findings import MISSPECIFIED, judged, on_errors
 from .._methods.fit_tests import FitTests
+from .._methods.reduction import REJECTED
 from .._methods.solution import Solution
 
 _LARGEST_ERROR = 0.25
@@ -41,6 +42,11 @@ def _coefficient_table(
     return pd.DataFrame(columns, index=index)
 
 
+def _noise_table(eta: Array, noise: Array, entries: pd.Index) -> pd.DataFrame:
+    columns = {"variance": noise, "share of the sensor's": noise / eta.var(axis=0)}
+    return pd.DataFrame(columns, entries.get_level_values("sensor").unique())
+
+
 def _sources_table(e: pd.DataFrame, errors: Array, weak: Sequence[Any]) -> pd.DataFrame:
     """The sources' moments, their relative `errors`, and whether they are well determined."""
     table = moments_table(e)
@@ -59,13 +65,20 @@ def summarised(
     serial = "hac" if settings.cov_type == "hac" or settings.lags else "iid"
     verdict = Verdict(words, {}, on_errors(solution, words, singular), []) if n == 1 else None
     verdict = verdict or judged(FitTests(solution, words, serial), singular)
-    lengths = np.linalg.norm([errors, estimate], axis=1 if of == "mixing" else 2)
+    sizes = [errors, estimate]
+    if (unit_free := solution.unit_free()) is not solution:
+        sizes = list(estimate_errors(unit_free, "unit_norm", of, settings)[1::-1])
+    lengths = np.linalg.norm(sizes, axis=1 if of == "mixing" else 2)
     e = solution.sources
     e *= np.linalg.norm(solution.Theta, axis=0)
     frame = pd.DataFrame(e, columns=list(words.names), copy=False)
-    sources = _sources_table(frame, lengths[0] / lengths[1], verdict.doubtful)
+    rejected = any(found.verdict in (REJECTED, MISSPECIFIED) for found in verdict.findings)
+    doubtful = words.names if rejected and solution.noise_left is not None else verdict.doubtful
+    sources = _sources_table(frame, lengths[0] / lengths[1], doubtful)
     matrix = _coefficient_table(estimate.ravel(), errors.ravel(), level, entries)
     tables = {f"{of.capitalize()} matrix": matrix, "Sources": sources}
+    if solution.noise is not None:
+        tables["Noise"] = _noise_table(solution.eta, solution.noise, entries)
     facts = {
         "Method": solution.method,
         "Observations": f"{len(e):,}",

@@ -84,6 +84,7 @@ _TOPICS = (
         "convergence",
         "standstill",
         "lags",
+        "noise",
         "dependence",
         "restrictions",
         "stability",

@@ -27,6 +27,7 @@ from cfica._inference.intervals import (
     unit_norm_variances,
 )
 from .._inference.long_run import freedom, kernel_sums, size_covariance
+from .._inference.noise import Changes, factor_changes
 from .method import DRAWS
 from .solution import Solution, principal_axes
 
@@ -113,6 +114,34 @@ def _tilts(
         return axes[:, n:], tilts, axes[:, :n].T @ found.mixing
     return found.unmixing @ axes[:, :n], tilts.T, axes[:, n:].T
 
+# %% ../../nbs/methods/covariance.ipynb #38b7c5d0
+def _terms(changes: Changes, found: Normalised, of: str) -> tuple[Array, Array, Array]:
+    """The `changes` at unit norms, with the variances of each column's length and direction."""
+    mixing = changes.mixing * found.stretch
+    longer = np.sum(mixing * found.mixing, axis=1, keepdims=True)
+    mixing -= longer * found.mixing
+    unmixing = changes.unmixing / found.stretch[:, None] + longer.swapaxes(1, 2) * found.unmixing
+    terms = mixing if of == "mixing" else unmixing
+    return terms, np.sum(longer**2, axis=(0, 1)), np.sum(mixing**2, axis=(0, 1))
+
+
+def _bias(solution: Solution, found: Normalised, of: str) -> Array:
+    changes = Changes.of_leaks(solution.bias[None], solution.Theta, solution.unmixing)
+    return _terms(changes, found, of)[0].reshape(1, -1)
+
+
+def _factor_terms(
+    solution: Solution, noise: Array, found: Normalised, of: str, lags: int | None
+) -> tuple[Array, BoolArray]:
+    equations = solution.equations(np.arange(len(solution.eta))) if solution.corrected else None
+    shuffled = lags == 0 and not solution.estimator.weighted
+    matrices = solution.eta, solution.Theta, solution.unmixing
+    changes, singular = factor_changes(*matrices, noise, equations, lags, shuffled)
+    terms, diagonal, angles = _terms(changes, found, of)
+    plain = np.maximum(np.sum(terms**2, axis=0), 1e-300)
+    terms *= np.sqrt(_curved(plain, found, of, diagonal, angles) / plain)
+    return terms.reshape(len(terms), -1), singular
+
 # %% ../../nbs/methods/covariance.ipynb #6ec381f2
 def _bootstrap(solution: Solution, scale: Scale, of: str, options: CovarianceOptions) -> Array:
     """The draws' deviations from their mean, scaled so that their product is the covariance."""
@@ -143,6 +172,21 @@ def _curved(variances: Array, found: Normalised, of: str, diagonal: Array, angle
     return curved(variances.T, found.unmixing.T, diagonal, angles).T
 
 
+def _as_terms(
+    solution: Solution, scale: Scale, found: Normalised, of: str, options: CovarianceOptions
+) -> tuple[Array, BoolArray, bool]:
+    """Terms whose product is part of the covariance, the singular pairs, and whether it is all."""
+    terms, singular = [_bias(solution, found, of)], np.zeros(solution.bias.shape, dtype=bool)
+    if options.cov_type == "bootstrap":
+        return np.vstack([*terms, _bootstrap(solution, scale, of, options)]), singular, True
+    if solution.noise is not None:
+        if _regressors(solution, options.regressors) is not None:
+            raise ValueError("With noise=True, regressors need cov_type='bootstrap'.")
+        more, singular = _factor_terms(solution, solution.noise, found, of, options.bandwidth)
+        terms.append(more)
+    return np.vstack(terms), singular, solution.corrected
+
+
 def estimate_covariance(
     solution: Solution, scale: Scale, of: str, options: CovarianceOptions, left: float | None = None
 ) -> tuple[Array, Array, BoolArray]:
@@ -152,9 +196,9 @@ def estimate_covariance(
     """
     (found, w, left), n = _checked(solution, scale, of, options, left), len(solution.order)
     estimate, diagonal = found.matrix(of), np.flatnonzero(np.eye(n))
-    if options.cov_type == "bootstrap":
-        draws = _bootstrap(solution, scale, of, options)
-        return estimate, draws.T @ draws, np.zeros((n, n), dtype=bool)
+    terms, singular, is_all = _as_terms(solution, scale, found, of, options)
+    if is_all:
+        return estimate, terms.T @ terms, singular
     errors = solution.errors(options.bandwidth, w)
     Omega, singular = errors.dense(), errors.singular
     ratios = (found.stretch / found.stretch[:, None]).ravel()
@@ -174,7 +218,8 @@ def estimate_covariance(
         widening = np.sqrt(wider / plain).ravel()
         V *= np.outer(widening, widening)
         np.fill_diagonal(V, wider)
-    if solution.axes is not None:
+    V += terms.T @ terms
+    if solution.axes is not None and solution.noise is None:
         before, tilts, after = _tilts(solution, found, of, options.bandwidth)
         V += np.kron(before, after.T) * tilts.ravel() @ np.kron(before, after.T).T
     return estimate, (V + V.T) / 2, singular
@@ -187,20 +232,19 @@ def estimate_errors(
 
     For unit norms, the bootstrap and the pairwise form make no n^2 x n^2 matrix on the way.
     """
-    (found, w, _), n = _checked(solution, scale, of, options), len(solution.order)
-    if options.cov_type == "bootstrap":
-        variances = np.sum(_bootstrap(solution, scale, of, options) ** 2, axis=0)
-        singular: BoolArray = np.zeros((n, n), dtype=bool)
-    elif scale != "unit_norm" or not solution.in_pairs:
-        _, V, singular = estimate_covariance(solution, scale, of, options)
-        variances = np.maximum(np.diag(V), 0)
-    else:
+    found, w, _ = _checked(solution, scale, of, options)
+    if options.cov_type != "bootstrap" and (scale != "unit_norm" or not solution.in_pairs):
+        estimate, V, singular = estimate_covariance(solution, scale, of, options)
+        return estimate, np.sqrt(np.maximum(np.diag(V), 0)).reshape(estimate.shape), singular
+    terms, singular, is_all = _as_terms(solution, scale, found, of, options)
+    total = np.sum(terms**2, axis=0).reshape(found.matrix(of).shape)
+    if not is_all:
         (v, c), singular = solution.errors(options.bandwidth, w)
         blocks = PairCovariance(v * (found.stretch / found.stretch[:, None]) ** 2, c)
         mixing, unmixing, diagonal = unit_norm_variances(found.mixing, found.unmixing, blocks)
         variances = mixing if of == "mixing" else unmixing
-        variances = _curved(variances, found, of, diagonal, mixing.sum(axis=0))
-        if solution.axes is not None:
+        total += _curved(variances, found, of, diagonal, mixing.sum(axis=0))
+        if solution.axes is not None and solution.noise is None:
             left, tilts, right = _tilts(solution, found, of, options.bandwidth)
-            variances += left**2 @ tilts @ right**2
-    return found.matrix(of), np.sqrt(variances).reshape(found.matrix(of).shape), singular
+            total += left**2 @ tilts @ right**2
+    return found.matrix(of), np.sqrt(total), singular

@@ -31,6 +31,7 @@ from .._inference.gaussianity import persistence
 from .._inference.heteroskedasticity import bounded_sizes, share_volatility, size_correlations
 from .._inference.independence import MANY_SOURCES, sampled_runs
 from .fit_tests import FitTests
+from .reduction import on_reduction
 from .solution import Solution
 from .table import method_named
 from .._pairwise.rounding import COARSE, own_spreads
@@ -53,7 +54,8 @@ def _misspecified(tests: FitTests, mean: SpecificationTest) -> Finding:
     if words.in_var:
         text += ", the responses and the decompositions, but not the VAR's lags or its forecasts."
     else:
-        text += " and its intervals; the components remain an invertible description of the data."
+        remain = "; the components remain an invertible description of the data"
+        text += f" and its intervals{remain * (tests.solution.axes is None)}."
     return Finding("dependence", MISSPECIFIED, text, True, fault="it looks misspecified")
 
 
@@ -231,7 +233,7 @@ def on_data(solution: Solution, words: Words) -> list[Finding]:
 
 def on_errors(solution: Solution, words: Words, singular: BoolArray) -> list[Finding]:
     """The reasons to doubt the standard errors, without the tests of dependence."""
-    found = on_convergence(solution) + on_data(solution, words)
+    found = on_convergence(solution) + on_data(solution, words) + on_reduction(solution)[1]
     if len(words.names) > 1:
         test = FitTests(solution, words).enough_identification()
         found.append(on_identification(solution, words, test, singular)[1])
@@ -265,6 +267,8 @@ def judged(tests: FitTests, singular: BoolArray) -> Verdict:
     done, dependent = on_dependence(tests)
     standings, identified = on_identification(solution, words, tests.identification, singular)
     found = [dependent, identified, *on_convergence(solution), *on_data(solution, words)]
+    of_noise, on_noise = on_reduction(solution)
+    done, found = done + of_noise, found + on_noise
     if tests.cov_type == "iid" and persistence(tests.sources).max() > _PERSISTENT:
         text = (
             "The sources are autocorrelated, which makes these standard errors too small and the "

@@ -65,8 +65,9 @@ class FitTests:
     def sources(self) -> Array:
         """The estimate at which independence is tested."""
         if self.solution.estimator.fits_scores:
-            return self.solution.sources_at(self.rows)
-        return _unmixed_by("pairwise", self.solution.sources)[self.rows]
+            return self.solution.independent_at(self.rows)
+        every = np.arange(len(self.solution.eta))
+        return _unmixed_by("pairwise", self.solution.independent_at(every))[self.rows]
 
     @cached_property
     def best_sources(self) -> Array:
@@ -102,6 +103,7 @@ class FitTests:
 
     def _mixture(self, kind: str) -> str:
         what = "sensors" if self.solution.axes is None else "leading principal components"
+        what = what if self.solution.noise is None else "sensors, but for their noise,"
         what = "residuals" if self.words.in_var else what
         return f"the {what} are a mixture of {len(self.words.names)} {kind}{self.words.sources}"
 

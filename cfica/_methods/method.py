@@ -15,9 +15,17 @@ import numpy as np
 from .._base.checks import MOST_SOURCES, check_count, check_positive
 from .._base.types import Array, BoolArray, Fit, IntArray
 from .._inference.independence import serial_lags
-from .._inference.intervals import PairCovariance, random_turns, singular_pairs
+from cfica._inference.intervals import (
+    PairCovariance,
+    ScaledSources,
+    plug_in,
+    random_turns,
+    singular_pairs,
+)
 from .._inference.long_run import covariance_of_sum
+from .._inference.noise import Equations
 from .table import METHODS, method_named
+from .._pairwise.equations import fit_score
 
 if TYPE_CHECKING:
     from cfica._methods.solution import Solution
@@ -96,6 +104,14 @@ class Method:
         D = np.array([solution.unmixing @ one[0] for one in solution.draws(DRAWS, rng, block, w)])
         D /= np.einsum("kjj->kj", D)[:, None]
         return Errors.of_terms((D - D.mean(axis=0)) / np.sqrt(len(D) - 1), 0, T)
+
+    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
+        """The equations at the sources `e`, in the order of `fit`, which are `rows` of the T.
+
+        For a method that fits no scores, those of "pairwise" stand in.
+        """
+        tunings = [fit_score(source).tuning for source in e.T]
+        return Equations.of(plug_in(ScaledSources.of(e, None, None), tunings))
 
     def rounding(self, values: Array, levels: Array | None) -> Array | None:
         """The steps of any rounding that would mislead the method: see `rounding_steps`."""

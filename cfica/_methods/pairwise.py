@@ -13,13 +13,16 @@ from .._base.types import Array, Fit, IntArray
 from cfica._inference.intervals import (
     LATTICE_FLOOR,
     PairCovariance,
+    ScaledSources,
     cross_fit,
+    plug_in,
     random_folds,
     random_turns,
     singular_pairs,
     with_lattices,
 )
 from .._inference.long_run import block_folds, error_covariance
+from .._inference.noise import Equations
 from .method import Errors, Method, Progress, attempt
 from .solution import Solution
 from .._pairwise.blocks import threads
@@ -40,6 +43,11 @@ class FittedScores(Method):
 
     def rounding(self, values: Array, levels: Array | None) -> Array | None:
         return rounding_steps(values, levels)
+
+    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
+        sigma = fit.scales(T)[rows] if self.weighted else None
+        sample = ScaledSources.of(e, sigma, fit.row_weights(T)[rows])
+        return Equations.of(plug_in(sample, cast(PairwiseFit, fit).tunings))
 
     def errors(self, solution: Solution, lags: int | None, w: Array | None) -> Errors:
         rows, fit = solution.kept, cast(PairwiseFit, solution.fit)

@@ -27,7 +27,7 @@ class Paper(Method):
         fit, T = cast(ContinuumFit, solution.fit), len(solution.eta)
         own = np.linalg.inv(fit.unmixing)
         d = -fit.unmixing @ influence(solution.reduced, fit) * np.linalg.norm(own, axis=0)
-        turn = solution.unmixing @ (own if solution.axes is None else solution.axes @ own)
+        turn = solution.unmixing @ (own if solution.axes is None else solution.loadings @ own)
         turn = np.round(turn)  # The signed permutation into the paper's order.
         return Errors.of_terms(turn @ d @ turn.T / T, lags, T)
 

@@ -5,14 +5,18 @@ __all__ = ['principal_axes', 'leading_axes', 'Solution', 'solve']
 
 # %% ../../nbs/methods/solution.ipynb #4b959523
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial, reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 
+from .._base.checks import rank_of
 from .._base.types import Array, BoolArray, Fit, IntArray
+from .._inference.factors import fit_factors, loadings_of, precision_of
+from .._inference.independence import sampled_runs
 from .._inference.long_run import resample
+from .._inference.noise import Equations, topped_up, without_bias
 from .method import Errors, Method, Progress, Unsolved, attempt, quiet
 from .table import method_named
 from .._pairwise.blocks import Mapper, cut, threads
@@ -55,12 +59,14 @@ class Solution:
     eta: Array
     method: str
     options: dict[str, Any]
-    axes: Array | None  # The principal axes that were kept, if any were dropped.
+    axes: Array | None  # The axes that were kept, if any were dropped.
     fit: Fit  # The solver's own result, for the reduced sensors and in its own order.
     order: IntArray
     Theta: Array  # Theta and unmixing are in the solver's scale: sources of spread about 1.
     unmixing: Array
     steps: Array | None = None  # Of rounded sensors. `eta` then holds the noise that hides them.
+    noise: Array | None = None  # Each sensor's variance of noise, if the axes are those of factors.
+    corrected: bool = False  # Whether the bias that this noise causes has been removed.
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:
@@ -79,6 +85,63 @@ class Solution:
     @property
     def reduced(self) -> Array:
         return self.eta if self.axes is None else self.eta @ self.axes
+
+    @property
+    def loadings(self) -> Array:
+        """The matrix that takes the reduced sensors back to the sensors."""
+        return np.eye(len(self.order)) if self.axes is None else loadings_of(self.axes, self.noise)
+
+    @cached_property
+    def dropped(self) -> tuple[Array, Array]:
+        """The principal axes that were dropped and are not empty, and their variances."""
+        axes, variances = principal_axes(self.eta)
+        rest = slice(len(self.order), rank_of(self.eta, self.eta))
+        return axes[:, rest], variances[rest]
+
+    @cached_property
+    def noise_left(self) -> Array | None:
+        """The covariance of the noise in the sources, unless nothing of note was dropped."""
+        if self.noise is not None:
+            return self.unmixing * self.noise @ self.unmixing.T
+        if self.axes is None or not len(variances := self.dropped[1]):
+            return None
+        per_unit = self.unmixing @ self.unmixing.T
+        # Below this, a dropped component tilts the axes by less than their standard error.
+        negligible = variances[0] * np.linalg.norm(per_unit, 2) < 1 / len(self.eta)
+        return None if negligible else variances.mean() * per_unit
+
+    def equations(self, rows: IntArray) -> Equations:
+        """The method's equations on these rows, in the paper's order and signs."""
+        own = self.fit.unmixing if self.axes is None else self.fit.unmixing @ self.axes.T
+        found = self.estimator.equations(self.fit, self.eta[rows] @ own.T, rows, len(self.eta))
+        return found.arranged(self.order, np.sign(np.sum(own[self.order] * self.unmixing, axis=1)))
+
+    @cached_property
+    def bias(self) -> Array:
+        """The error D that `noise_left` causes, to first order, unless it has been removed."""
+        N, n = self.noise_left, len(self.order)
+        if N is None or self.corrected or isinstance(self.fit, Unsolved):
+            return np.zeros((n, n))
+        found = self.equations(sampled_runs(len(self.eta)))
+        return -found.leaks(found.pull(N)[None], N)[0]
+
+    def independent_at(self, rows: IntArray) -> Array:
+        """`sources_at`, rid of the dependence that noise gives them: for tests."""
+        e, N = self.sources_at(rows), self.noise_left
+        if N is None:
+            return e
+        back = np.eye(len(N)) - self.bias
+        return topped_up(e @ back.T, back @ N @ back.T)
+
+    def unit_free(self) -> "Solution":
+        """The same fit for standardised sensors, if it does not depend on their units."""
+        if self.noise is None or self.axes is None:
+            return self
+        s = self.eta.std(axis=0, dtype=float)
+        columns = {"axes": self.axes * s[:, None], "Theta": self.Theta / s[:, None]}
+        return replace(
+            self, eta=self.eta / s, unmixing=self.unmixing * s, noise=self.noise / s**2, **columns
+        )
 
     @property
     def sources(self) -> Array:
@@ -118,6 +181,17 @@ class Solution:
         """The rows at which known regimes start."""
         return self.options.get("regimes")
 
+    def _axes_of(self, eta: Array) -> tuple[Array, Array | None]:
+        """The axes and noise of a resample. The axes are turned to the old, as a refit expects."""
+        n = len(self.order)
+        if self.axes is None:
+            return np.eye(n), None
+        if self.noise is None:
+            axes = principal_axes(eta)[0][:, :n]
+            return axes @ nearest_rotation(axes.T @ self.axes), None
+        axes, noise = fit_factors(precision_of(eta), n)
+        return axes @ np.linalg.inv(self.loadings.T @ axes), noise
+
     def refit(
         self, X: Array, rng: np.random.Generator, rows: IntArray | None = None
     ) -> tuple[Array, Array] | None:
@@ -126,17 +200,16 @@ class Solution:
         Row t of `X` was drawn from row `rows[t]` of the data, by default from row t.
         """
         eta, n = X - X.mean(axis=0), len(self.order)
-        axes: Array = np.eye(n)
-        if self.axes is not None:  # Turn the new axes toward the old, as the refit expects.
-            axes = principal_axes(eta)[0][:, :n]
-            axes = axes @ nearest_rotation(axes.T @ self.axes)
+        axes, noise = self._axes_of(eta)
         solver = partial(self.estimator.refit, eta @ axes, self, rows, rng)
         if isinstance(self.fit, Unsolved):
             solver = partial(self.estimator.fit, eta @ axes, rng, quiet, **self.options)
         fit = attempt(solver, eta, axes)
+        if noise is not None and self.corrected and fit.converged:
+            fit = _corrected(self.estimator, fit, eta, axes, noise)
         if not fit.converged:
             return None
-        Theta = axes @ np.linalg.inv(fit.unmixing)
+        Theta = loadings_of(axes, noise) @ np.linalg.inv(fit.unmixing)
         order, signs = match_columns(self.unmixing @ Theta, np.eye(n))
         return Theta[:, order] * signs, (fit.unmixing @ axes.T)[order] * signs[:, None]
 
@@ -163,6 +236,28 @@ class Solution:
         return self.estimator.errors(self, lags, w)
 
 # %% ../../nbs/methods/solution.ipynb #3cd424f8
+def _corrected(estimator: Method, fit: Fit, eta: Array, axes: Array, noise: Array) -> Fit:
+    """`fit`, moved to where its equations hold once the pull of the noise is taken out."""
+    unmixing, T = fit.unmixing @ axes.T, len(eta)
+    equations = partial(estimator.equations, fit, rows=np.arange(T), T=T)
+    found = without_bias(equations, eta @ unmixing.T, unmixing * noise @ unmixing.T)
+    return replace(fit, unmixing=found.unmixing @ fit.unmixing, converged=found.converged)
+
+
+def _through_noise(
+    eta: Array, method: str, options: dict[str, Any], axes: Array, noise: Array, fit: Fit
+) -> Solution:
+    """The solution from a `fit` to the factors. If its bias cannot be removed, it stays."""
+    estimator, corrected = method_named(method), False
+    if estimator.fits_scores and fit.converged and not isinstance(fit, Unsolved):
+        moved = _corrected(estimator, fit, eta, axes, noise)
+        fit, corrected = moved if moved.converged else fit, moved.converged
+    Theta, unmixing = loadings_of(axes, noise) @ np.linalg.inv(fit.unmixing), fit.unmixing @ axes.T
+    order, signs = paper_order(Theta / eta.std(axis=0)[:, None])
+    Theta, unmixing = Theta[:, order] * signs, unmixing[order] * signs[:, None]
+    return Solution(eta, method, options, axes, fit, order, Theta, unmixing, None, noise, corrected)
+
+
 def solve(
     values: Array,
     method: str,
@@ -170,15 +265,21 @@ def solve(
     report: Progress = quiet,
     *,
     axes: Array | None = None,
+    noise: Array | None = None,
     levels: Array | None = None,
     shortcut: bool = False,
     **options: Any,
 ) -> Solution:
     """Estimate a source for each sensor, or for each of the `axes`.
 
+    With each sensor's `noise`, the axes are those of `fit_factors`.
     If `values` are residuals, `levels` are the variables, in the same units.
     """
     estimator = method_named(method)
+    if axes is not None and noise is not None:
+        eta = values - values.mean(axis=0, dtype=float)
+        _, fit = estimator.unmix(eta @ axes, None, rng, report, shortcut=shortcut, **options)
+        return _through_noise(eta, method, options, axes, noise, fit)
     steps = estimator.rounding(values, levels) if axes is None else None
     eta, fit = estimator.unmix(
         dithered(values, steps), axes, rng, report, shortcut=shortcut, **options
