@@ -52,6 +52,7 @@ book:
         - inference/07_mean.ipynb
         - inference/08_autocorrelation.ipynb
         - inference/09_sphericity.ipynb
+        - inference/10_noise.ipynb
         - identify/01_zeros.ipynb
         - identify/02_likelihood.ipynb
         - identify/03_score.ipynb
@@ -127,6 +128,7 @@ book:
       chapters:
         - pairwise/blocks.ipynb
         - pairwise/kernels.ipynb
+        - inference/factors.ipynb
         - inference/findings.ipynb
         - inference/nulls.ipynb
         - methods/covariance.ipynb
@@ -135,6 +137,7 @@ book:
         - methods/method.ipynb
         - methods/pairwise.ipynb
         - methods/paper.ipynb
+        - methods/reduction.ipynb
         - methods/solution.ipynb
         - methods/table.ipynb
         - estimator/plots.ipynb

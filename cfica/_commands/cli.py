@@ -50,9 +50,9 @@ _jobs = _typed(int, lambda n: n != 0, "a number of processes, or -1 for all")
 _level = _typed(float, lambda level: 0 < level < 1, "between 0 and 1, like 0.9")
 _hertz = _typed(float, lambda cutoff: cutoff > 0, "a frequency above 0, like 1")
 _components = _typed(
-    lambda text: int(text) if text.isdigit() else float(text),
-    lambda n: n >= 1 if isinstance(n, int) else 0 < n < 1,
-    "a whole number of 1 or more, or a share between 0 and 1",
+    lambda text: text if text == "auto" else int(text) if text.isdigit() else float(text),
+    lambda n: n == "auto" or (n >= 1 if isinstance(n, int) else 0 < n < 1),
+    "a whole number of 1 or more, a share between 0 and 1, or auto",
 )
 _lags = _typed(
     lambda text: text.lower() if text.lower() in _CRITERIA else int(text),
@@ -156,6 +156,7 @@ examples:
   cfica ica sensors.csv
   cfica ica returns.xlsx --columns oil gold 'bond*' --out returns
   cfica ica ecg.csv --components 4 --covariance hac
+  cfica ica array.csv --components auto --noise
   cfica ica subject1.vhdr --highpass 1""")
     add = parser.add_argument
     add("files", type=_path, nargs=1, metavar="FILE", help="one row for each observation")
@@ -166,7 +167,10 @@ examples:
     add("--highpass", type=_hertz, metavar="HZ",
         help="for a recording: remove drifts below this frequency before the fit; 1 is usual")
     add("--components", type=_components, metavar="N",
-        help="reduce by PCA first: to N sources, or to a share of the variance, like 0.999")
+        help="reduce by PCA first: to N sources, to a share of the variance, like 0.999, or with "
+        "auto to the fewest that leave only noise")
+    add("--noise", action="store_true",
+        help="give each sensor its own noise, in place of PCA; needs --components N or auto")
     add("--method", choices=list(METHODS), default="pairwise",
         help="the estimator (default: pairwise; volatility needs rows in time order)")
     add("--covariance", choices=["iid", "hac", "bootstrap"],

@@ -27,6 +27,8 @@ _FLAGS = {
     r"\bheader=True": "--header",
     r"\bheader=False": "--no-header",
     r"drop the index with reset_index\(drop=True\)": "pass --no-dates",
+    r"\bn_components='auto'": "--components auto",
+    r"\bnoise=True": "--noise",
     r"\bn_components(=|\b ?)": "--components ",
     r"\bmax_lags(=|\b ?)": "--max-lags ",
     r"\blong_run_zeros\b": "--long-run-zeros",
@@ -53,7 +55,7 @@ def as_flags(remedies: Iterable["Remedy"], args: Namespace) -> list[str]:
     """The remedies as flags, but for those that the command lacks or was already given."""
     found = []
     for option, value, purpose, _ in remedies:
-        name = {"cov_type": "covariance"}.get(option, option)
+        name = {"cov_type": "covariance", "n_components": "components"}.get(option, option)
         if name in args and (value is None or getattr(args, name) != value):
             found.append(f"--{name}{_spelled(value)}{purpose}")
     return found

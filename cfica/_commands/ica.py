@@ -132,6 +132,7 @@ def _add_sources(report: Report, ica: CFICA, sources: pd.DataFrame, args: Namesp
 # %% ../../nbs/commands/ica.ipynb #7638a831
 def _separated(args: Namespace) -> Separated:
     options = {"method": args.method, "random_state": args.seed, "progress": sys.stderr.isatty()}
+    options["noise"] = args.noise
     if is_recording(args.files[0]):
         args.covariance = args.covariance or "hac"
         return separate_recording(args, n_components=args.components, **options)
@@ -159,7 +160,9 @@ def run(args: Namespace) -> Report:
     report.verdict(verdict, args)
     report.text(determined := f"Well determined sources: {summary.facts['Well determined']}.")
     print(determined)
-    report.remarks(verdict, "dependence", "identification", "rounding")
+    report.remarks(
+        verdict, "noise", "dependence", "identification", "bias", "noiseless sensors", "rounding"
+    )
     if for_mne is not None:
         add_components(report, for_mne, summary.tables["Components"])
     _add_sources(report, ica, sources, args)
@@ -167,6 +170,8 @@ def run(args: Namespace) -> Report:
     report.summary(replace(summary, notes=tests_notes(verdict.tests)))
     report.section("The data", points=[f"{len(X):,} rows of {X.shape[1]} sensors.", *notes])
     report.files["mixing.csv"] = to_csv(_mixing_table(summary), index=True)
+    if args.noise:
+        report.files["noise.csv"] = to_csv(summary.tables["Noise"], index=True)
     independence, mean, identified, *others = verdict.tests
     report.files["tests.csv"] = to_csv(tests_frame([independence, identified, mean, *others]))
     if rate := X.attrs.get("sound_rate"):
