@@ -77,7 +77,7 @@ def test_verdicts_name_the_mixed_and_the_dependent():
     sources = np.vstack([4 * rng.laplace(size=T), 4 * heart, background])
     ica, model = fit_ica(raw := of_sources(sources), return_model=True)
     found = np.abs(np.corrcoef(sources, ica.get_sources(raw).get_data())[:5, 5:])
-    alone, first, second = found[:3].argmax(axis=1)
+    alone, (first, second) = found[0].argmax(), np.argsort(found[1:3].sum(axis=0))[-2:]
     gaussian = sorted({0, 1, 2, 3, 4} - {alone, first, second})
     summary = model.summary()
     table = summary.tables["Components"]
@@ -89,6 +89,19 @@ def test_verdicts_name_the_mixed_and_the_dependent():
     assert table["dependent on"].iloc[first] == str(second)
     assert list(table["mixed with"].iloc[gaussian[::-1]]) == list(map(str, gaussian))
     assert "misspecified" not in summary.as_text() and "<table" in summary.as_html()
+
+
+def test_a_reduced_fit_is_in_doubt():
+    summary = fit_ica(recording()[0], 3, return_model=True)[1].summary()
+    assert "in doubt" in set(summary.tables["Components"]["verdict"])
+    assert "0 of 3" in summary.facts["Verdict"] and "noise=True" not in summary.as_text()
+
+
+@pytest.mark.parametrize(("referenced", "count"), [(False, 6), (True, 5)])
+def test_a_spike_costs_no_component(referenced, count):
+    raw, _ = recording()
+    raw[2, 3000] = 10.0
+    assert fit_ica(raw.set_eeg_reference() if referenced else raw).n_components_ == count
 
 
 def numbered(count=1000):

@@ -141,13 +141,15 @@ def separate_recording(args: Namespace, **options: Any) -> Separated:
     choice = {"picks": names, "verbose": "error"}
     samples = chosen_samples(inst, None, choice)
     X = samples.frame
-    X.rename(columns={old: new for new, old in chosen.items()}, inplace=True)
+    X.columns = X.columns.map({old: new for new, old in chosen.items()})
     if hasattr(inst, "events"):
         notes.append(f"{len(inst)} epochs were joined end to end.")
     elif len(X) < inst.n_times:
         notes.append(f"{inst.n_times - len(X):,} samples in bad segments were left out.")
     if len({kinds[name] for name in names}) > 1:
         notes.append("Each type of channel was divided by its standard deviation.")
+    if args.noise:
+        notes.append("MNE's file has these maps, but its sources do not weight out the noise.")
     ica, model = separate(inst, samples, None, choice, **options)
     return Separated(model, X, notes, ica)
 

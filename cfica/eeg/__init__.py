@@ -47,8 +47,9 @@ def fit_ica(
     inst : mne.io.Raw or mne.Epochs
         The recording, which is not changed. High-pass it first, at about 1 Hz.
     n_components : int or float, optional
-        The number of components, or the share of the variance to keep. The default, 0.999999,
-        keeps all but those that an average reference or a projection has emptied.
+        The number of components, or the share of the variance to keep. The default keeps all but
+        those that an average reference or a projection has emptied. With fewer, what is dropped
+        leaks into the rest, and none is called well determined unless it passes for noise.
     method : str
         That of `CFICA`.
     return_model : bool

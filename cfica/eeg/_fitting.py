@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import block_diag
 
 import cfica
@@ -15,8 +16,9 @@ from .._base.summary import Summary
 from .._base.types import Array
 from .._estimator.model import CFICA
 from .._inference.findings import Verdict, Words
+from .._methods.reduction import check_reduction
 from .._methods.solution import leading_axes
-from ._samples import FULL_RANK, Samples, check_sizes, fitted_samples
+from ._samples import Samples, check_sizes, count_directions, fitted_samples
 from ._verdicts import by_component
 
 
@@ -85,19 +87,25 @@ def chosen_samples(inst: Any, noise_cov: Any, choice: dict[str, Any]) -> Samples
     return fitted_samples(ica, inst, choice)
 
 
-def _check_count(samples: Samples, n_components: Any) -> None:
-    """Refuse a request that leaves one component, or that loud channels would decide."""
-    if isinstance(n_components, float) and 0 < n_components < 1:
-        check_sizes(samples.frame)
-        axes = leading_axes(samples.frame.to_numpy(), n_components)
-        if axes is not None and axes.shape[1] == 1:
-            raise ValueError(
-                f"One component holds over {100 * n_components:g}% of the variance, most of all in "
-                f"channel {samples.frame.columns[np.abs(axes).argmax()]!r}. Mark a faulty channel "
-                "or stretch as bad, or give n_components as a whole number."
-            )
-    elif n_components == 1:
+def _counted(frame: pd.DataFrame, n_components: Any) -> Any:
+    """`n_components`, as a count if it is a share or the default. MNE takes two or more."""
+    if n_components == 1:
         raise ValueError("MNE's ICA needs two or more components. Raise n_components.")
+    if n_components is None:
+        count = count_directions(frame)
+    elif isinstance(n_components, float) and 0 < n_components < 1:
+        check_sizes(frame)
+        axes = leading_axes(frame.to_numpy(), n_components)
+        count = (frame if axes is None else axes).shape[1]
+    else:
+        return n_components
+    if count == 1:
+        raise ValueError(
+            f"One component holds nearly all the variance, most of all in channel "
+            f"{frame.var().idxmax()!r}. Mark a faulty channel or stretch as bad, or give "
+            "n_components as a whole number."
+        )
+    return count
 
 # %% ../../nbs/eeg/fitting.ipynb #16af4c05
 def _write_maps(ica: Any, maps: Array) -> None:
@@ -116,10 +124,11 @@ def separate(
 ) -> tuple[Any, RecordingICA]:
     """MNE's ICA for the `chosen_samples`, and the model with these `options` that is behind it."""
     model = RecordingICA(**options)
-    if model.n_components is None:
-        model.n_components = FULL_RANK
-    _check_count(samples, model.n_components)
+    check_reduction(model.n_components, model.noise)
+    model.n_components = _counted(samples.frame, model.n_components)
     model._fit(samples.frame)
+    if model.n_components_ == 1:
+        raise ValueError("One source was found, and MNE's ICA needs two. Give n_components.")
     model._sort()
     ica = _unseparated(inst, model.n_components_, noise_cov, choice)
     spread = np.asarray(model.transform(samples.frame)).std(axis=0)
