@@ -41,6 +41,7 @@ book:
         - volatility/00_assessment.ipynb
         - volatility/01_scales.ipynb
         - volatility/02_estimator.ipynb
+        - temporal/01_estimator.ipynb
     - part: "Inference"
       chapters:
         - inference/01_intervals.ipynb
@@ -53,6 +54,7 @@ book:
         - inference/08_autocorrelation.ipynb
         - inference/09_sphericity.ipynb
         - inference/10_noise.ipynb
+        - inference/11_spectra.ipynb
         - identify/01_zeros.ipynb
         - identify/02_likelihood.ipynb
         - identify/03_score.ipynb
@@ -128,6 +130,7 @@ book:
       chapters:
         - pairwise/blocks.ipynb
         - pairwise/kernels.ipynb
+        - temporal/filters.ipynb
         - inference/factors.ipynb
         - inference/findings.ipynb
         - inference/nulls.ipynb
@@ -140,6 +143,7 @@ book:
         - methods/reduction.ipynb
         - methods/solution.ipynb
         - methods/table.ipynb
+        - methods/temporal.ipynb
         - estimator/plots.ipynb
         - estimator/summary.ipynb
         - eeg/samples.ipynb

@@ -213,7 +213,7 @@ def test_bad_options_are_named(options, message):
         CFICA(**options).fit(sensors())
 
 
-@pytest.mark.parametrize("method", list(METHODS)[2:])
+@pytest.mark.parametrize("method", list(METHODS)[3:])
 def test_a_long_sample_is_refused_before_its_matrices_are_allocated(method):
     X = sensors(100_000, 2)
     tracemalloc.start()

@@ -39,6 +39,7 @@ KINDS = {
     "SignedRestrictions": "_identify.by_signs:SignedRestrictions",
     "Solution": "_methods.solution:Solution",
     "Structure": "_svar.structure:Structure",
+    "TemporalFit": "_temporal.estimator:TemporalFit",
     "Tie": "_identify.tie:Tie",
     "Tuning": "_pairwise.equations:Tuning",
     "Unsolved": "_methods.method:Unsolved",

@@ -37,6 +37,7 @@ from .._methods.method import TUNING
 from .._methods.reduction import check_reduction, chosen_axes
 from .._methods.solution import solve
 from .._methods.table import METHODS, method_named
+from .._temporal.filters import check_lengths
 from .._volatility.scales import check_regimes, estimate_scales
 
 if TYPE_CHECKING:
@@ -71,13 +72,15 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         float between 0 and 1 is the share of the variance that they must keep. "auto" keeps the
         fewest that leave only noise, as a test at 1% judges it. Without `noise`, that noise must be
         equal in all sensors, and components of equal variance pass for it.
-    method : "pairwise", "volatility", "cgmm", "unweighted" or "log"
+    method : "pairwise", "volatility", "temporal", "cgmm", "unweighted" or "log"
         "pairwise" is the most accurate for independent sources. "volatility" is for rows in time
         order whose volatility may change, and be shared: it also separates Gaussian sources, if
-        their volatilities differ, and gives the "pairwise" estimate if it finds no change. Both
-        take time linear in the number of rows. The others are the paper's, and need T x T
-        matrices: its efficient estimator, Eriksson and Koivunen's criterion, and the efficient
-        estimator in logarithms.
+        their volatilities differ, and gives the "pairwise" estimate if it finds no change.
+        "temporal" is for autocorrelated rows in time order, such as sounds and EEG: it gives each
+        source an autoregression, also separates Gaussian sources, if their spectra differ, and
+        gives the "pairwise" estimate if it finds no memory. These three take time linear in the
+        number of rows. The others are the paper's, and need T x T matrices: its efficient
+        estimator, Eriksson and Koivunen's criterion, and the efficient estimator in logarithms.
     noise : bool
         Whether each sensor has a white noise of its own, of any variance. Factor analysis then
         takes the place of principal components, and the units do not matter. It needs
@@ -90,13 +93,13 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     alpha : float, optional
         The Tikhonov regularisation. "unweighted" has none.
     n_starts : int, optional
-        The number of starting points. "pairwise" and "volatility" scan every angle instead.
+        The number of starting points, for the paper's methods. The others scan every angle.
     max_iter, tol : optional
         The limit on iterations, and the tolerance, of each local optimisation.
     progress : bool
         Whether to show the stages of the fit.
     random_state : int, NumPy generator or None
-        The seed of the random starts. "pairwise" and "volatility" are deterministic.
+        The seed of the random starts of the paper's methods. The others are deterministic.
 
     Attributes
     ----------
@@ -109,7 +112,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     converged_ : bool
     n_iter_ : int
     outliers_ : array of int
-        The positions of rows that "pairwise" or "volatility" left out as extreme.
+        The positions of rows that were left out as extreme. The paper's methods leave none out.
     volatility_ : array of shape (rows, sources)
         Each source's volatility, relative to its root mean square, as the neighbouring rows show
         it. It is 1 throughout for the other methods, and where "volatility" finds no change.
@@ -119,8 +122,9 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
     Notes
     -----
-    "pairwise" solves @eq-pairwise, "volatility" @eq-volatility-equations, and "cgmm" minimises
-    @eq-efficient-form. They take up to 512, 64 and a handful of sources.
+    "pairwise" solves @eq-pairwise, "volatility" @eq-volatility-equations, and "temporal"
+    @eq-temporal. They take up to 512, 64 and 128 sources. "cgmm" minimises @eq-efficient-form, for
+    a handful.
 
     References
     ----------
@@ -163,13 +167,16 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         self.progress = progress
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> "CFICA":
+    def fit(self, X: Any, y: Any = None, *, lengths: Any = None) -> "CFICA":
         """Estimate the mixing matrix.
 
         Parameters
         ----------
         X : array or DataFrame of shape (rows, sensors)
         y : ignored
+        lengths : sequence of int, optional
+            The number of rows in each segment, if `X` is several recordings or epochs, end to end.
+            "temporal" filters within each. The other methods have no filter, and only check it.
 
         Returns
         -------
@@ -196,7 +203,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         >>> CFICA().fit(X).converged_
         True
         """
-        solution = self._fit(X)._solution
+        solution = self._fit(X, lengths)._solution
         warn_of(on_convergence(solution), ConvergenceWarning)
         warn_of(on_shared_volatility(solution))
         return self
@@ -323,7 +330,8 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
             autocorrelated sources; or resampling.
         lags : int, optional
             The HAC bandwidth, chosen from the data by default. The bootstrap resamples runs of
-            `lags + 1` rows, and single rows by default.
+            `lags + 1` rows, and single rows by default. For "temporal" all three work on the
+            innovations, so the default allows for autocorrelation, and a drawn row keeps its past.
         regressors : array with one row for each row of the data, optional
             If the data are least-squares residuals, the regressors of that first step. They have no
             effect on the formulas of "cgmm", "log" and "unweighted", which take them to be
@@ -495,7 +503,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
             A weighted chi-square, or the paper's normal limit, which is less accurate. For
             `method="cgmm"` the latter uses the paper's own statistic for independence.
         cov_type : "iid" or "hac"
-            "hac" allows each source to be autocorrelated.
+            "hac" allows each source to be autocorrelated. "temporal" tests the innovations.
 
         Returns
         -------
@@ -530,7 +538,8 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         """Test that the mixing matrix is not identified. Small p-values are good news.
 
         The null is that two or more sources are Gaussian, apart from any volatility that they
-        share. For `method="volatility"` it adds that their volatilities are proportional.
+        share. For `method="volatility"` it adds that their volatilities are proportional, and for
+        "temporal" that their spectra are (@eq-equal-spectra).
 
         Returns
         -------
@@ -653,7 +662,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         sigma = self._solution.volatility[:, chosen] if used else estimate_scales(e)
         return volatility_figure(e, sigma, names, used=used)
 
-    def _fit(self, X: Any) -> "CFICA":
+    def _fit(self, X: Any, lengths: Any = None) -> "CFICA":
         """`fit`, without its warnings."""
         check_choice("method", self.method, list(METHODS))
         check_reduction(self.n_components, self.noise)
@@ -665,6 +674,8 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         values = check_numbers(X, compact=True)
         if self.regimes is not None:
             options["regimes"] = check_regimes(self.regimes, len(values))
+        counts = None if lengths is None else check_lengths(lengths, len(values))
+        options |= {"lengths": counts} if "lengths" in method.options else {}
         axes, noise = chosen_axes(X, values, self.n_components, self.noise, method.most_sources)
         with _stages(self.progress) as report:
             solution = solve(

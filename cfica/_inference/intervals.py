@@ -36,10 +36,13 @@ class Scores(NamedTuple):
     dg: Array
 
 
-def pair_coefficients(scores: Scores) -> tuple[Array, Array]:
-    """The coefficients of the two products in @eq-influence; zero for a singular pair."""
+def pair_coefficients(scores: Scores, own: Array | None = None) -> tuple[Array, Array]:
+    """The coefficients of the two products in @eq-influence; zero for a singular pair.
+
+    `own` is what each score is a function of, if that is not `scores.e`.
+    """
     e, psi, dpsi, g, dg = scores
-    a, b = dpsi.T @ (e * g) / len(e), (e * psi).T @ dg / len(e)
+    a, b = dpsi.T @ (e * g) / len(e), ((e if own is None else own) * psi).T @ dg / len(e)
     determinant = a * a.T - b * b.T
     regular = (a > 0) & (determinant > 1e-3 * a * a.T) & ~np.eye(len(a), dtype=bool)
     inverse = np.divide(1, determinant, out=np.zeros_like(a), where=regular)
@@ -111,15 +114,20 @@ def cross_fit(
     folds: IntArray,
     sigma: Array | None = None,
     weights: Array | None = None,
+    *,
+    turning: bool = True,
 ) -> Scores:
-    """Each row's sources and scores, as a fit without that row's fold would give them."""
+    """Each row's sources and scores, as a fit without that row's fold would give them.
+
+    Without `turning` the sources stay as they are, and only the scores are fitted again.
+    """
     sample = ScaledSources.of(e, sigma, weights)
     inside = plug_in(sample, tunings)
     coefficients, values = pair_coefficients(inside), np.empty((len(inside), *sample.e.shape))
     for fold in np.unique(folds):
         out, rest = np.flatnonzero(folds == fold), np.sum(folds != fold)
         D = -influence_values(inside.psi[out].T @ inside.g[out], coefficients) / rest
-        x = (np.eye(len(D)) + D) @ sample.e / sample.sigma
+        x = (np.eye(len(D)) + turning * D) @ sample.e / sample.sigma
         tables = fitted_tables(node_weights(x.compress(folds != fold, axis=1)), tunings)
         values[:, :, out] = sample.scores(x.take(out, axis=1), tables, out)
     return sample.centred(values)

@@ -114,10 +114,13 @@ def corrected_moments(scores: Scores, lags: float | None, w: Array | None) -> tu
 
 
 def error_covariance(
-    scores: Scores, lags: float | None = 0, regressors: Array | None = None
+    scores: Scores,
+    lags: float | None = 0,
+    regressors: Array | None = None,
+    own: Array | None = None,
 ) -> PairCovariance:
     """The covariance of D, with `lags` as in `kernel_sums`, after a first step on `regressors`."""
-    coefficients, terms, w = pair_coefficients(scores), scores, None
+    coefficients, terms, w = pair_coefficients(scores, own), scores, None
     if regressors is not None and (basis := whitened_regressors(regressors)).size:
         terms, w = as_if_observed(scores, basis), basis
     plain = lags == 0 and w is None

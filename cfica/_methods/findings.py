@@ -140,7 +140,7 @@ MORE_RESTRICTIONS = Remedy("zeros", None, " or other restrictions, to tell the s
 
 def grounds_of(solution: Solution) -> tuple[str, ...]:
     """What the method identifies sources by."""
-    return ("non-Gaussianity", "changes in volatility")[: 1 + solution.estimator.weighted]
+    return solution.estimator.grounds
 
 
 def on_identification(

@@ -23,7 +23,6 @@ from cfica._inference.independence import (
     serial_lags,
 )
 from .._inference.mean import mean_dependence
-from .._inference.sphericity import shape_and_volatility_tests, shape_tests
 from .solution import Solution, solve
 from .._volatility.assessment import assessed_rows
 from ..theory._identification import match_columns
@@ -56,16 +55,21 @@ class FitTests:
             )
 
     @cached_property
+    def tested(self) -> Solution:
+        """The solution whose sources are tested for dependence: see `Method.innovations`."""
+        return self.solution.estimator.innovations(self.solution)
+
+    @cached_property
     def rows(self) -> IntArray:
         """The rows on which dependence is tested."""
-        T = len(self.solution.eta)
+        T = len(self.tested.eta)
         return sampled_runs(T) if len(self.words.names) > MANY_SOURCES else np.arange(T)
 
     @cached_property
     def sources(self) -> Array:
         """The estimate at which independence is tested."""
         if self.solution.estimator.fits_scores:
-            return self.solution.independent_at(self.rows)
+            return self.tested.independent_at(self.rows)
         every = np.arange(len(self.solution.eta))
         return _unmixed_by("pairwise", self.solution.independent_at(every))[self.rows]
 
@@ -77,13 +81,14 @@ class FitTests:
     @property
     def refits(self) -> bool:
         """Whether a second fit, which models the volatility, is called for and affordable."""
-        is_final = self.solution.estimator.weighted or len(self.words.names) > _MOST_REFITTED
+        method = self.solution.estimator  # That fit would not see what the filters have separated.
+        is_final = method.weighted or method.filters or len(self.words.names) > _MOST_REFITTED
         return not is_final and self.volatility.pvalue < LEVEL
 
     @cached_property
     def volatility(self) -> HypothesisTest:
-        rows = assessed_rows(len(self.solution.eta))
-        return volatility_test(self.solution.sources_at(rows), self.words.sources)
+        rows = assessed_rows(len(self.tested.eta))
+        return volatility_test(self.tested.sources_at(rows), self.words.sources)
 
     def specification(self, null: str = "independence", limit: str = "chi2") -> SpecificationTest:
         """See `CFICA.specification_test`."""
@@ -114,7 +119,7 @@ class FitTests:
         return "Specification test", self._mixture("independent "), found
 
     def _mean(self) -> tuple[str, str, Dependence]:
-        kept = np.isin(self.rows, self.solution.outliers, invert=True)
+        kept = np.isin(self.rows, self.tested.outliers, invert=True)
         w = None if self.regressors is None else self.regressors[self.rows[kept]]
         lags = serial_lags(len(self.rows)) if self.cov_type == "hac" else 0
         null = self._mixture("") + ", none of which helps to predict the mean of another"
@@ -135,15 +140,7 @@ class FitTests:
     def _identification(self, rows: IntArray) -> IdentificationTest:
         """The test on these rows. A pair with a lattice in it is identified."""
         solution, words = self.solution, self.words
-        e = solution.sources_at(rows)
-        if solution.estimator.weighted:
-            starts = solution.regimes
-            regimes = None if starts is None else np.searchsorted(starts, rows, "right")
-            tests, law = shape_and_volatility_tests(e, regimes), "chi-square(4)"
-            kind = "Gaussian with proportional volatilities"
-        else:
-            tests, law = shape_tests(e), "weighted chi-square"
-            kind = "Gaussian, apart from any volatility that they share"
+        tests, law, kind = solution.estimator.pair_tests(solution, rows)
         exact = solution.lattice
         pvalues = {pair: 0.0 if exact[list(pair)].any() else p for pair, (_, p) in tests.items()}
         nearest = min(tests, key=lambda pair: (-pvalues[pair], tests[pair][0]))

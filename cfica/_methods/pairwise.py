@@ -23,7 +23,8 @@ from cfica._inference.intervals import (
 )
 from .._inference.long_run import block_folds, error_covariance
 from .._inference.noise import Equations
-from .method import Errors, Method, Progress, attempt
+from .._inference.sphericity import shape_and_volatility_tests
+from .method import Errors, IdentifyingPairs, Method, Progress, attempt
 from .solution import Solution
 from .._pairwise.blocks import threads
 from .._pairwise.many import fit_many, suits_blocks
@@ -36,7 +37,7 @@ HALF_THE_ROWS_PAST = 64  # Sources.
 
 
 class FittedScores(Method):
-    """What the two methods share."""
+    """What the methods that fit scores share."""
 
     options: ClassVar[tuple[str, ...]] = ("bandwidth", "alpha", "max_iter", "tol")
     fits_scores = True
@@ -49,22 +50,31 @@ class FittedScores(Method):
         sample = ScaledSources.of(e, sigma, fit.row_weights(T)[rows])
         return Equations.of(plug_in(sample, cast(PairwiseFit, fit).tunings))
 
-    def errors(self, solution: Solution, lags: int | None, w: Array | None) -> Errors:
-        rows, fit = solution.kept, cast(PairwiseFit, solution.fit)
-        T, serial = len(rows), lags != 0
-        most = MOST_ROWS if len(solution.order) <= HALF_THE_ROWS_PAST else MOST_ROWS // 2
-        if most < T and not serial and w is None:
-            rows = np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+    def summed_rows(self, solution: Solution) -> IntArray:
+        """The rows that the equations sum over."""
+        return solution.kept
+
+    def sandwich(
+        self, solution: Solution, rows: IntArray, lags: int | None, w: Array | None
+    ) -> PairCovariance:
+        """The covariance of D for a sample of these `rows`, whose regressors are `w`."""
         e = solution.sources_at(rows)
         e -= e.mean(axis=0)
-        folds = block_folds(len(e)) if serial else random_folds(e)
-        tunings = [fit.tunings[j] for j in solution.order]
+        folds = random_folds(e) if lags == 0 else block_folds(len(e))
+        tunings = [cast(PairwiseFit, solution.fit).tunings[j] for j in solution.order]
         sigma = solution.volatility[rows] if self.weighted else None
         scores = cross_fit(e, tunings, folds, sigma, solution.weights[rows])
-        scores = with_lattices(scores, e, solution.lattice)
-        v, c = error_covariance(scores, lags, None if w is None else w[rows])
+        return error_covariance(with_lattices(scores, e, solution.lattice), lags, w)
+
+    def errors(self, solution: Solution, lags: int | None, w: Array | None) -> Errors:
+        rows = self.summed_rows(solution)
+        T = len(rows)
+        most = MOST_ROWS if len(solution.order) <= HALF_THE_ROWS_PAST else MOST_ROWS // 2
+        if most < T and lags == 0 and w is None:
+            rows = np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+        v, c = self.sandwich(solution, rows, lags, None if w is None else w[rows])
         floor = LATTICE_FLOOR**2 * solution.lattice[:, None] * (1 - np.eye(len(v)))
-        v, c = v * len(e) / T + floor, c * len(e) / T
+        v, c = v * len(rows) / T + floor, c * len(rows) / T
         singular = singular_pairs(v)
         turns = random_turns(singular, len(solution.eta))
         return Errors(PairCovariance(*np.where(singular, turns, [v, c])), singular)
@@ -107,6 +117,13 @@ class Volatility(FittedScores):
     options = (*FittedScores.options, "regimes")
     most_sources = 64  # It scans every pair.
     weighted = True
+    grounds = ("non-Gaussianity", "changes in volatility")
+
+    def pair_tests(self, solution: Solution, rows: IntArray) -> IdentifyingPairs:
+        starts = solution.regimes
+        regimes = None if starts is None else np.searchsorted(starts, rows, "right")
+        tests = shape_and_volatility_tests(solution.sources_at(rows), regimes)
+        return IdentifyingPairs(tests, "chi-square(4)", "Gaussian with proportional volatilities")
 
     def fit(self, eta: Array, rng: np.random.Generator, report: Progress, **options: Any) -> Fit:
         return fit_volatility(eta, progress=report, **options)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 METHODS = {
     "pairwise": "cfica._methods.pairwise:Pairwise",
     "volatility": "cfica._methods.pairwise:Volatility",
+    "temporal": "cfica._methods.temporal:Temporal",
     "cgmm": "cfica._methods.paper:Efficient",
     "unweighted": "cfica._methods.paper:Unweighted",
     "log": "cfica._methods.paper:Paper",

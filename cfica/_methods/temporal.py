@@ -4,35 +4,158 @@
 __all__ = ['Temporal']
 
 # %% ../../nbs/methods/temporal.ipynb #d3922454
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import partial
+from itertools import combinations
 from typing import Any, cast
 
 import numpy as np
 
 from .._base.types import Array, Fit, IntArray
-from .method import Progress, attempt
+from cfica._inference.intervals import (
+    PairCovariance,
+    ScaledSources,
+    Scores,
+    cross_fit,
+    plug_in,
+    random_folds,
+)
+from .._inference.long_run import block_folds, error_covariance
+from .._inference.noise import Equations
+from .._inference.spectra import shape_and_spectrum_tests
+from .method import IdentifyingPairs, Progress, attempt
 from .pairwise import FittedScores, Pairwise
-from .._pairwise.blocks import threads
-from .._pairwise.many import suits_blocks
-from .._pairwise.search import Settings
-from .._temporal.estimator import fit_temporal
+from .solution import Solution
+from .._pairwise.equations import instrument
+from .._pairwise.many import BLOCK_TOL, suits_blocks
+from .._pairwise.search import Settings, refit_pairwise
+from .._temporal.estimator import TemporalFit, fit_temporal, gains, lag_moments, refit_temporal
+from .._temporal.filters import add_leads, filtered
 
 
+def _filters(solution: Solution) -> list[Array]:
+    """Each source's filter, in the solution's order."""
+    fit = cast(TemporalFit, solution.fit)
+    return [np.trim_zeros(fit.filters[j], "b") for j in solution.order]
+
+
+def _innovations(e: Array, filters: Iterable[Array], rows: IntArray) -> Array:
+    """The sources `e` (T x n), each after its own filter, at these `rows`."""
+    return np.column_stack([filtered(x.copy(), a)[rows] for x, a in zip(e.T, filters, strict=True)])
+
+
+def _has_memory(solution: Solution) -> bool:
+    return isinstance(solution.fit, TemporalFit) and any(solution.fit.orders)
+
+# %% ../../nbs/methods/temporal.ipynb #720a03ba
 class Temporal(FittedScores):
     options = (*FittedScores.options, "lengths")
-    most_sources = 128
+    most_sources = 128  # The errors take a sandwich for each pair.
+    grounds = ("spectrum and shape together",)
+    filters = True
 
     def rounding(self, values: Array, levels: Array | None) -> Array | None:
         return Pairwise(self.name).rounding(values, levels)
 
-    def unmix(self, values, axes, rng, report, *, shortcut=False, lengths=None, **options):
+    def unmix(
+        self,
+        values: Array,
+        axes: Array | None,
+        rng: np.random.Generator,
+        report: Progress,
+        *,
+        shortcut: bool = False,
+        **options: Any,
+    ) -> tuple[Array, Fit]:
         def pairwise(x: Array, axes: Array | None) -> Fit:
             return Pairwise(self.name).unmix(x, axes, rng, report, shortcut=shortcut, **options)[1]
 
+        lengths = options.pop("lengths", None)
         many = suits_blocks(len(values), (values if axes is None else axes).shape[1])
-        settings = Settings.given(**({"tol": 0.1} if many else {}) | options)
-        with threads(many) as run:
-            solver = partial(fit_temporal, values, axes, lengths, pairwise, settings, run, report)
-            fit = attempt(solver, values, axes)
-        return values - values.mean(axis=0), fit
+        settings = Settings.given(**({"tol": BLOCK_TOL} if many else {}) | options)
+        solver = partial(fit_temporal, values, axes, lengths, pairwise, settings, many, report)
+        fit, mean = attempt(solver, values, axes), values.mean(axis=0, dtype=float)
+        return np.subtract(
+            values, mean, out=np.empty(values.shape, values.dtype if many else float)
+        ), fit
+
+    def fit(self, eta: Array, rng: np.random.Generator, report: Progress, **options: Any) -> Fit:
+        return self.unmix(eta, None, rng, report, **options)[1]
+
+    def refit(
+        self, eta: Array, like: Solution, rows: IntArray | None, rng: np.random.Generator
+    ) -> Fit:
+        fit = cast(TemporalFit, like.fit)
+        if not _has_memory(like):
+            return refit_pairwise(eta, fit)
+        if rows is None:
+            return refit_temporal(eta, fit, np.arange(len(eta)))
+        # A drawn row needs its own past: take all the data to the axes that the draw is in.
+        drawn = like.eta[rows] - like.eta[rows].mean(axis=0)
+        return refit_temporal(like.eta @ np.linalg.lstsq(drawn, eta, rcond=None)[0], fit, rows)
+
+    def summed_rows(self, solution: Solution) -> IntArray:
+        return cast(TemporalFit, solution.fit).whole_rows(len(solution.eta))
+
+    def sandwich(
+        self, solution: Solution, rows: IntArray, lags: int | None, w: Array | None
+    ) -> PairCovariance:
+        """@eq-influence for each pair, with each source as the other's filter leaves it."""
+        if not _has_memory(solution):
+            return super().sandwich(solution, rows, lags, w)
+        sources, filters = solution.sources, _filters(solution)
+        u = _innovations(sources, filters, rows)
+        tunings = [cast(TemporalFit, solution.fit).tunings[j] for j in solution.order]
+        folds = random_folds(u) if lags == 0 else block_folds(len(u))
+        own = cross_fit(u, tunings, folds, turning=False)
+        e, spread, _ = ScaledSources.of(sources, None, None)
+        g, (v, c) = spread * instrument(e / spread), np.zeros((2, len(e), len(e)))
+        for i, j in combinations(range(len(e)), 2):
+            seen, faded = (
+                np.array([filtered(x[i], filters[j])[rows], filtered(x[j], filters[i])[rows]]).T
+                for x in (e, g)
+            )
+            psi, dpsi, innovations = (x[:, [i, j]] for x in (own.psi, own.dpsi, own.e))
+            scores = Scores(seen, psi, dpsi, faded - faded.mean(axis=0), np.ones_like(seen))
+            block = np.ix_([i, j], [i, j])
+            v[block], c[block] = error_covariance(scores, lags, w, innovations)
+        return PairCovariance(v, c)
+
+    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
+        if not isinstance(fit, TemporalFit):
+            return super().equations(fit, e, rows, T)
+        whole = np.flatnonzero(fit.depth_among(rows, T) >= max(fit.orders))
+        own = plug_in(
+            ScaledSources.of(_innovations(e, fit.filters, whole), None, None), fit.tunings
+        )
+        e = e - e.mean(axis=0)
+        scores, moved = np.zeros((2, 2, *e.T.shape))
+        scores[:, :, whole] = np.array([own.psi.T, own.dpsi.T]) * len(e) / len(whole)
+        for i, a in enumerate(fit.filters):
+            add_leads(scores[0, i], a, moved[0, i])
+            add_leads(scores[1, i], a**2, moved[1, i])
+        moments = np.array([lag_moments(x, whole, max(fit.orders)) for x in e.T])
+        curvature = np.outer(own.dpsi.mean(axis=0), own.e.var(axis=0)) * gains(moments, fit.filters)
+        return Equations(moved[0].T, moved[1].T, e, curvature)
+
+    def innovations(self, solution: Solution) -> Solution:
+        if not _has_memory(solution):
+            return solution
+        e, n = solution.independent_at(np.arange(len(solution.eta))), len(solution.order)
+        u = _innovations(e, _filters(solution), self.summed_rows(solution))
+        u -= u.mean(axis=0)
+        plain = Fit(np.diag(1 / u.std(axis=0)), True, 0)
+        Theta = np.linalg.inv(plain.unmixing)
+        return Solution(u, self.name, {}, None, plain, np.arange(n), Theta, plain.unmixing)
+
+    def pair_tests(self, solution: Solution, rows: IntArray) -> IdentifyingPairs:
+        if not isinstance(solution.fit, TemporalFit):
+            return super().pair_tests(solution, rows)
+        e, filters = solution.sources_at(rows), _filters(solution)
+        depth, orders = (
+            solution.fit.depth_among(rows, len(solution.eta)),
+            [len(a) - 1 for a in filters],
+        )
+        u = _innovations(e, filters, np.flatnonzero(depth >= max(orders)))
+        tests = shape_and_spectrum_tests(e, u, depth, orders)
+        return IdentifyingPairs(tests, "chi-square(4)", "Gaussian with proportional spectra")

@@ -17,6 +17,7 @@ from .._inference.findings import warn_of
 from .._methods.method import TUNING
 from .._methods.table import METHODS, method_named
 from cfica._svar.estimation import (
+    check_method,
     restricted,
     score_methods,
     telling_columns,
@@ -33,7 +34,7 @@ from .._var.sample import check_sample
 
 # %% ../../nbs/svar/01_model.ipynb #a4bdb030
 def _check_options(method: str, normalization: str, cov_type: str, tuning: dict[str, Any]) -> None:
-    check_choice("method", method, ("auto", *METHODS, "covariance"))
+    check_method(method, "auto", "covariance")
     check_choice("normalization", normalization, NORMALIZATIONS)
     check_choice("cov_type", cov_type, ("iid", "hac"))
     for name in tuning:

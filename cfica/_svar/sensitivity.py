@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._base.checks import check_choice, check_count
+from .._base.checks import check_count
 from .._base.text import listing
 from .._base.types import Array
-from .._methods.table import METHODS
 from .bands import BandOptions, band_fields, band_name
-from .estimation import refitted
+from .estimation import check_method, refitted
 from .horizons import cumulated_rows, over_horizons, traced
 from .limits import check_limits
 from .outputs import Responses, band_text, flagged, remark, tidy
@@ -190,7 +189,7 @@ def compare(
     for p in lags:
         check_count("lags", p, 0)
     for method in methods:
-        check_choice("method", method, [*METHODS, "covariance"])
+        check_method(method, "covariance")
     plain = over_horizons(fit, horizon, cumulative, BandOptions())
     trace, others = (
         partial(traced, horizon, cumulated_rows(fit, cumulative)),

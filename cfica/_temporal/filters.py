@@ -2,7 +2,8 @@
 
 # %% auto #0
 __all__ = ['FAINT', 'MOST_LAGS', 'ROWS_PER_LAG', 'SPENT', 'check_lengths', 'depths', 'lattice_sums', 'lattice_step',
-           'Autoregression', 'burg', 'most_lags', 'chosen_order', 'common_innovations', 'add_leads', 'windows']
+           'Autoregression', 'burg', 'most_lags', 'chosen_order', 'common_innovations', 'add_leads', 'filtered',
+           'windows']
 
 # %% ../../nbs/temporal/filters.ipynb #8da7be65
 import reprlib
@@ -116,8 +117,15 @@ def add_leads(x: Array, a: Array, total: Array) -> None:
     """Add to `total` the series `x` after the filter `a`, run backward in time."""
     for lead in range(len(a)):
         later = x[lead:]
-        for t in range(len(later)):
+        for t in range(min(len(later), len(total))):
             total[t] += a[lead] * later[t]
+
+
+def filtered(x: Array, a: Array) -> Array:
+    """The series `x` after the filter `a`, with zeros for the rows that lack a lag."""
+    total = np.zeros_like(x)
+    add_leads(x, a[::-1].astype(x.dtype), total[len(a) - 1 :])
+    return total
 
 
 def windows(x: Array, rows: IntArray, order: int) -> Array:
