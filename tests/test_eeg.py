@@ -13,6 +13,7 @@ from test_signals import NAMES, RATE, T, purity, recording
 
 from cfica import CFICA
 from cfica._commands.cli import build_parser, main
+from cfica._commands.ica import _separated
 from cfica._commands.recordings import separate_recording
 from cfica._commands.signals import read_signals
 from cfica.eeg import fit_ica
@@ -141,6 +142,23 @@ def test_epochs_are_runs_and_flat_stretches_are_left_out():
     assert ica.n_samples_ == len(model.volatility_) == 4600
 
 
+def test_the_temporal_method_is_told_of_every_gap(folder):
+    rng = np.random.default_rng(0)
+    sources = np.array([lfilter([1], [1, -root], rng.normal(size=T)) for root in (0.95, 0.7, 0)])
+    raw = of_sources(sources)
+    epochs = mne.make_fixed_length_epochs(raw, 0.5, preload=True)
+    ica, model = fit_ica(epochs, method="temporal", return_model=True)
+    assert purity(ica.get_sources(raw).get_data(), sources) > 0.995
+    assert model.summary().facts["Well determined"] == "3 of 3"
+    shuffled = fit_ica(epochs[rng.permutation(len(epochs))], method="temporal")
+    assert np.allclose(shuffled.get_components(), ica.get_components(), atol=1e-3)
+
+    sources[1, [0, 100, 101, 500]] = np.nan
+    np.save("gaps.npy", sources)
+    found = _separated(arguments("gaps.npy", "--drop-missing", "--method", "temporal"))
+    assert list(found.model._solution.options["lengths"]) == [99, 398, T - 501]
+
+
 def test_every_run_of_a_concatenated_recording_is_fitted():
     raw = mne.concatenate_raws([recording()[0], recording()[0]])
     assert len(fit_ica(raw, return_model=True)[1].volatility_) == 2 * T
@@ -155,6 +173,8 @@ def test_what_cannot_be_separated_is_explained():
         ({"n_components": 1}, "two or more components"),
         ({"n_components": 0.1}, "One component holds"),
         ({"n_components": 7}, "exceeds"),
+        ({"stop": 2}, "Only 2 samples"),
+        ({"start": 5, "stop": 5}, "Only 0 samples|No data"),
         ({"method": "picard"}, "method"),
     ]:
         with pytest.raises(ValueError, match=message):

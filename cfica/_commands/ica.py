@@ -69,7 +69,9 @@ def _sensors(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
         )
     if gaps.any():
         notes.append(f"{gaps.sum()} of {len(frame)} rows had a missing value, and were left out.")
-    return frame[~gaps] if gaps.any() else frame, notes
+        frame = frame[~gaps]
+        frame.attrs["lengths"] = gaps.cumsum()[~gaps].value_counts().sort_index().tolist()
+    return frame, notes
 
 # %% ../../nbs/commands/ica.ipynb #b5a752bd
 _MOST_PANELS, _MOST_PAIRED, _MOST_ROWS = 12, 6, 5000
@@ -144,7 +146,9 @@ def _separated(args: Namespace) -> Separated:
     args.covariance = args.covariance or "iid"
     X, notes = _sensors(args)
     # The report's findings include the advice that `fit` would give as a warning.
-    return Separated(CFICA(args.components, **options)._fit(X), X, notes)
+    return Separated(
+        CFICA(args.components, **options)._fit(X, X.attrs.pop("lengths", None)), X, notes
+    )
 
 
 def run(args: Namespace) -> Report:

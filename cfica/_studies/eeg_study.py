@@ -9,7 +9,6 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
-from inspect import signature
 from pathlib import Path
 
 import numpy as np
@@ -34,15 +33,14 @@ from ..eeg import fit_ica
 def amica_unmixing(eta: Array) -> Array:
     from jamica import amica
 
-    whitener, rotation, _, steps = amica(eta.T, whiten=True, random_state=0, return_n_iter=True)
-    if steps >= signature(amica).parameters["max_iter"].default:
-        warnings.warn("AMICA did not converge.", stacklevel=1)
+    whitener, rotation, _ = amica(eta.T, whiten=True, random_state=0)
     return rotation @ whitener
 
 
-OURS = ["pairwise"]
+OURS = ["pairwise", "temporal"]
 METHODS: dict[str, Callable[[Array], Array]] = {
     "pairwise": lambda eta: CFICA().fit(eta).components_,
+    "temporal": lambda eta: CFICA(method="temporal").fit(eta).components_,
     "Picard": partial(picard_unmixing, extended=False),
     "extended Picard": partial(picard_unmixing, extended=True),
     "AMICA": amica_unmixing,
@@ -57,6 +55,7 @@ def fit_half(task: tuple[str, int]) -> tuple[Array, Row]:
     """A method's unmixing matrix for one half, and its time."""
     method, half = task
     warm_up()
+    timed(partial(METHODS["temporal"], halves()[0][:2000, :3]))  # Its kernels too are loaded.
     return timed(partial(METHODS[method], halves()[half]))
 
 # %% ../../nbs/studies/eeg_study.ipynb #9adaabfb

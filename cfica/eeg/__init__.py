@@ -51,7 +51,8 @@ def fit_ica(
         those that an average reference or a projection has emptied. With fewer, what is dropped
         leaks into the rest, and none is called well determined unless it passes for noise.
     method : str
-        That of `CFICA`.
+        That of `CFICA`. "temporal" also uses each component's spectrum. It filters within each
+        epoch, and never across a stretch that is left out or a join between runs.
     return_model : bool
         Whether to return the `CFICA` too, for its errors and its verdict on each component.
     picks : str or list, optional

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 import cfica
+from .._base.checks import fewest_rows
 from .._base.summary import Summary
 from .._base.types import Array
 from .._estimator.model import CFICA
@@ -61,23 +62,29 @@ class RecordingICA(CFICA):
         self._solution = replace(found, order=found.order[order], Theta=Theta, unmixing=unmixing)
 
 # %% ../../nbs/eeg/fitting.ipynb #0086a5c6
-def _unseparated(inst: Any, n: int, noise_cov: Any, choice: dict[str, Any]) -> Any:
-    """MNE's ICA with `n` components, after no steps."""
+def _idle(n: int, noise_cov: Any) -> Any:
+    """MNE's ICA with `n` components, set to take no steps."""
     from mne.preprocessing import ICA
 
     ica = ICA(n, noise_cov=noise_cov, method="infomax", max_iter=1, verbose="error")
     ica.fit_params["max_iter"] = 0
-    return ica.fit(inst, **choice)
+    return ica
 
 
 def chosen_samples(inst: Any, noise_cov: Any, choice: dict[str, Any]) -> Samples:
     """The samples that MNE's `ICA.fit(inst, **choice)` takes."""
+    ica = _idle(2, noise_cov)
     try:
         with np.errstate(invalid="ignore", divide="ignore"):
-            ica = _unseparated(inst, 2, noise_cov, choice | {"verbose": "error"})
-    except ValueError as error:
+            ica.fit(inst, **choice | {"verbose": "error"})
+    except (ValueError, ZeroDivisionError) as error:
+        if (count := getattr(ica, "n_samples_", np.inf)) < fewest_rows(2):
+            raise ValueError(
+                f"Only {count} samples are left to fit. Check which stretches are marked as bad, "
+                "and which were asked for."
+            ) from None
         if "len(picks)" in str(error):
-            raise ValueError("ICA needs two or more channels. Choose more with picks.") from None
+            raise ValueError("ICA needs two or more channels. Choose more.") from None
         if "NaN" in str(error):
             raise ValueError(
                 "The recording has missing values, or every channel of one type is flat. Mark "
@@ -126,11 +133,11 @@ def separate(
     model = RecordingICA(**options)
     check_reduction(model.n_components, model.noise)
     model.n_components = _counted(samples.frame, model.n_components)
-    model._fit(samples.frame)
+    model._fit(samples.frame, samples.lengths)
     if model.n_components_ == 1:
         raise ValueError("One source was found, and MNE's ICA needs two. Give n_components.")
     model._sort()
-    ica = _unseparated(inst, model.n_components_, noise_cov, choice)
+    ica = _idle(model.n_components_, noise_cov).fit(inst, **choice)
     spread = np.asarray(model.transform(samples.frame)).std(axis=0)
     _write_maps(ica, model.mixing_ * spread / samples.unit)
     ica.method, ica.n_iter_ = "cfica", model.n_iter_

@@ -110,7 +110,7 @@ def check_sizes(frame: pd.DataFrame) -> None:
         raise ValueError(
             f"{who} nearly all the variance: {listing(loud)}, at up to {sizes.max() / usual:,.0f} "
             "times the size of the others. A trigger typed as EEG does this, and so do wrong "
-            "units. Correct the type or the units, mark it as bad, or choose the others with picks."
+            "units. Correct the type or the units, mark it as bad, or leave it out."
         )
 
 # %% ../../nbs/eeg/samples.ipynb #38a3426a
