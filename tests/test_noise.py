@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::cfica.InferenceWarning")
 SHORT = Design((0.3, 2), rows=3000)
 
 
-def drawn(design=SHORT, seed=1):
+def drawn(design=SHORT, seed=0):
     return sample(design, np.random.default_rng(seed))
 
 
@@ -51,7 +51,7 @@ def test_units_do_not_matter(method):
     assert_allclose(*errors, rtol=1e-2)
 
 
-@pytest.mark.parametrize("method", ["pairwise", "volatility"])
+@pytest.mark.parametrize("method", ["pairwise", "volatility", "temporal"])
 def test_the_bias_is_removed_or_stated(method):
     X, Theta, _ = drawn(Design((1.2, 1.2), 100_000, 6, 2, method), seed=2)
     principal, factors = (CFICA(2, noise=noise, method=method).fit(X) for noise in (False, True))
@@ -66,9 +66,11 @@ def test_intervals_cover_under_equal_noise(noise):
     assert np.mean([measure(design, noise, *drawn(design, k)[:2])["cover"] for k in range(8)]) > 0.9
 
 
-@pytest.mark.parametrize("of", ["mixing", "unmixing"])
-def test_the_covariances_agree(of):
-    fit = CFICA(3, noise=True).fit(drawn()[0])
+@pytest.mark.parametrize(
+    ("of", "method"), [("mixing", "pairwise"), ("unmixing", "pairwise"), ("mixing", "temporal")]
+)
+def test_the_covariances_agree(of, method):
+    fit = CFICA(3, noise=True, method=method).fit(drawn(SHORT._replace(method=method))[0])
     errors = fit.standard_errors(of=of)
     assert_allclose(np.diag(fit.covariance(of=of)), errors.ravel() ** 2)
     for options in ({"cov_type": "hac"}, {"cov_type": "bootstrap", "draws": 60}):
@@ -103,8 +105,14 @@ def test_a_sensor_without_noise_is_a_heywood_case():
     assert fit.standard_errors().max() < 0.1 and "Heywood" in str(fit.summary())
 
 
+def test_errors_are_of_the_right_size_when_the_noise_in_the_sources_is_highly_correlated():
+    X, Theta, _ = drawn(SHORT._replace(rows=30_000), seed=1)
+    fit = CFICA(3, noise=True).fit(X)
+    assert error(fit, Theta) / 3 < np.linalg.norm(fit.standard_errors(), axis=0).max() < 0.08
+
+
 def test_a_source_too_many_is_not_well_determined():
-    assert not CFICA(4, noise=True).fit(drawn()[0]).summary().facts["Well determined"] == "4 of 4"
+    assert CFICA(4, noise=True).fit(drawn()[0]).summary().facts["Well determined"] != "4 of 4"
 
 
 @pytest.mark.parametrize(
@@ -113,7 +121,7 @@ def test_a_source_too_many_is_not_well_determined():
         (None, lambda X: X, "needs the number of sources"),
         (0.9, lambda X: X, "needs the number of sources"),
         ("all", lambda X: X, "or 'auto', not 'all'"),
-        (7, lambda X: X, "at least 11 sensors.*n_components=6 or fewer"),
+        (7, lambda X: X, "at least 12 sensors.*n_components=6 or fewer"),
         (11, lambda X: X, "at least 17 sensors"),
         ("auto", lambda X: X[:, :2], "at least 3 sensors"),
         (3, lambda X: X[:20], "Too few rows"),

@@ -4,51 +4,87 @@
 __all__ = ['GROUPS', 'Equations', 'without_bias', 'topped_up', 'Changes', 'factor_changes']
 
 # %% ../../nbs/inference/10_noise.ipynb #7e227040
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import lfilter
 
 from .._base.types import Array, BoolArray, Fit, IntArray
-from .intervals import RANDOM_TURN, Scores, singular_pairs
-from .long_run import automatic_lags, kernel_sums
-from .._pairwise.equations import solve_blocks, solve_equations
+from cfica._inference.intervals import (
+    RANDOM_TURN,
+    ScaledSources,
+    cross_fit,
+    plug_in,
+    singular_pairs,
+)
+from .long_run import automatic_lags, block_folds, kernel_sums
+from .._pairwise.equations import Tuning, solve_blocks, solve_equations
 from .._pairwise.search import Settings
 
 # %% ../../nbs/inference/10_noise.ipynb #7ec75809
 class Equations(NamedTuple):
-    """A method's equations, `psi.T @ g / T`, and their derivatives. The first three are T x n."""
+    """A method's equations: the means of `psi` of source i times `g` of j, after filter i."""
 
-    psi: Array
-    dpsi: Array  # With respect to the source at the same date.
+    psi: Array  # T x n, as are the next two.
+    dpsi: Array  # The slope of psi, times the filter's sum of squares.
     g: Array
-    curvature: Array  # Of equation (i, j), with respect to D_ij.
+    squares: Array  # The mean square of source j, as filtered and weighted in equation (i, j).
+    filters: Array
 
     @classmethod
-    def of(cls, scores: Scores) -> "Equations":
-        e, psi, dpsi, g, _ = scores
-        return cls(psi, dpsi, g, dpsi.T @ (e * g) / len(e))
+    def of(
+        cls,
+        e: Array,
+        tunings: Sequence[Tuning],
+        sigma: Array | None,
+        weights: Array | None,
+        held_out: bool,
+    ) -> "Equations":
+        """For a method without filters. For errors, each row is `held_out` of its scores' fit."""
+        sample = ScaledSources.of(e, sigma, weights)
+        if held_out:
+            scores = cross_fit(e, tunings, block_folds(len(e)), sigma, weights, turning=False)
+        else:
+            scores = plug_in(sample, tunings)
+        precision = sample.weights / sample.sigma**2
+        squares = precision @ (scores.e * scores.g) / precision.sum(axis=1, keepdims=True)
+        return cls(scores.psi, scores.dpsi, scores.g, squares, np.ones((len(squares), 1)))
 
     def arranged(self, order: IntArray, signs: Array) -> "Equations":
         """The equations of the sources `e[:, order] * signs`."""
         psi, dpsi, g = (part[:, order] for part in self[:3])
-        return Equations(psi * signs, dpsi, g * signs, self.curvature[np.ix_(order, order)])
+        squares = self.squares[np.ix_(order, order)]
+        return Equations(psi * signs, dpsi, g * signs, squares, self.filters[order])
+
+    def means(self) -> Array:
+        """The left sides. Each filter runs backward over one score, which saves time."""
+        pairs = zip(self.psi.T, self.filters, strict=True)
+        return (
+            np.array([np.convolve(psi, a[::-1])[len(a) - 1 :] for psi, a in pairs])
+            @ self.g
+            / len(self.g)
+        )
+
+    def terms(self, i: int) -> Array:
+        """Each row's terms (T x n) in the equations of source i."""
+        return self.psi[:, [i]] * np.asarray(lfilter(self.filters[i], 1, self.g, axis=0))
 
     def pull(self, N: Array) -> Array:
         """The right side of @eq-noise-pull, for noise of covariance `N`."""
         return self.dpsi.mean(axis=0)[:, None] * N
 
-    def blocks(self, F: Array, N: Array) -> tuple[Array, Array]:
-        """`F` and the curvatures less the noise's part, in the scale that `solve_blocks` takes."""
-        slopes, least = self.dpsi.mean(axis=0), len(self.g) ** -0.5  # About a mean's error.
-        own = np.maximum(np.mean(self.psi * self.g, axis=0) - slopes * np.diag(N), least)[:, None]
-        curvature = np.maximum(self.curvature - np.outer(slopes, np.diag(N)), least)
-        return F * (1 - np.eye(len(N))) / own, curvature / own
+    def blocks(self, means: Array, N: Array) -> tuple[Array, Array]:
+        """The factor for each equation, and the curvatures, as `solve_blocks` takes them."""
+        n, least = len(N), len(self.g) ** -0.5  # About a mean's error.
+        own = np.maximum(np.diag(means - self.pull(N)), least)[:, None]
+        signal = self.squares / np.sum(self.filters**2, axis=1, keepdims=True) - np.diag(N)
+        return (1 - np.eye(n)) / own, np.maximum(self.pull(signal), least) / own
 
     def leaks(self, F: Array, N: Array) -> Array:
         """For each matrix of the stack `F`, the error D that adds it to the corrected equations."""
-        scaled, curvature = self.blocks(F, N)
-        return np.array([solve_blocks(one, curvature, len(self.g) ** -0.5) for one in scaled])
+        factor, curvature = self.blocks(self.means(), N)
+        return np.array([solve_blocks(one * factor, curvature, len(self.g) ** -0.5) for one in F])
 
 
 def without_bias(equations: Callable[[Array], Equations], e: Array, N: Array) -> Fit:
@@ -56,7 +92,9 @@ def without_bias(equations: Callable[[Array], Equations], e: Array, N: Array) ->
 
     def evaluate(A: Array) -> tuple[Array, Array]:
         found, noise = equations(e @ A.T), A @ N @ A.T
-        return found.blocks(found.psi.T @ found.g / len(e) - found.pull(noise), noise)
+        means = found.means()
+        factor, curvature = found.blocks(means, noise)
+        return (means - found.pull(noise)) * factor, curvature
 
     return solve_equations(evaluate, e.T.shape, Settings.max_iter, Settings.tol)
 
@@ -127,7 +165,7 @@ def factor_changes(
     D: Array = np.zeros((len(groups), n, n))
     singular: BoolArray = np.zeros((n, n), dtype=bool)
     if equations is not None:
-        F = _sums(equations.psi, equations.g, groups)
+        F = np.stack([_sums(equations.terms(i), None, groups) for i in range(n)], axis=1)
         F -= _sums(equations.dpsi, None, groups)[:, :, None] * N + equations.pull(unmixing @ moved)
         D = -equations.leaks(F, N)
         variances = np.sum(D**2, axis=0)

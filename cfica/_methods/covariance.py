@@ -133,8 +133,9 @@ def _bias(solution: Solution, found: Normalised, of: str) -> Array:
 def _factor_terms(
     solution: Solution, noise: Array, found: Normalised, of: str, lags: int | None
 ) -> tuple[Array, BoolArray]:
-    equations = solution.equations(np.arange(len(solution.eta))) if solution.corrected else None
-    shuffled = lags == 0 and not solution.estimator.weighted
+    rows = np.arange(len(solution.eta))
+    equations = solution.equations(rows, held_out=True) if solution.corrected else None
+    shuffled = lags == 0 and not (solution.estimator.weighted or solution.estimator.filters)
     matrices = solution.eta, solution.Theta, solution.unmixing
     changes, singular = factor_changes(*matrices, noise, equations, lags, shuffled)
     terms, diagonal, angles = _terms(changes, found, of)
@@ -162,6 +163,8 @@ def _checked(
     check_choice("of", of, ("mixing", "unmixing"))
     options.check(len(solution.eta))
     w = _regressors(solution, options.regressors)
+    if w is not None and solution.noise is not None:
+        raise ValueError("The errors of a fit with noise=True take no regressors. Leave them out.")
     left = freedom(w) if left is None else left
     return _normalised(solution.Theta, solution.unmixing, solution.eta, scale, left), w, left
 
@@ -180,8 +183,6 @@ def _as_terms(
     if options.cov_type == "bootstrap":
         return np.vstack([*terms, _bootstrap(solution, scale, of, options)]), singular, True
     if solution.noise is not None:
-        if _regressors(solution, options.regressors) is not None:
-            raise ValueError("With noise=True, regressors need cov_type='bootstrap'.")
         more, singular = _factor_terms(solution, solution.noise, found, of, options.bandwidth)
         terms.append(more)
     return np.vstack(terms), singular, solution.corrected

@@ -17,8 +17,6 @@ from .._base.types import Array, BoolArray, Fit, IntArray
 from .._inference.independence import serial_lags
 from cfica._inference.intervals import (
     PairCovariance,
-    ScaledSources,
-    plug_in,
     random_turns,
     singular_pairs,
 )
@@ -116,13 +114,13 @@ class Method:
         D /= np.einsum("kjj->kj", D)[:, None]
         return Errors.of_terms((D - D.mean(axis=0)) / np.sqrt(len(D) - 1), 0, T)
 
-    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
-        """The equations at the sources `e`, in the order of `fit`, which are `rows` of the T.
+    def equations(self, fit: Fit, e: Array, rows: IntArray, held_out: bool) -> Equations:
+        """The equations at the sources `e`, in the order of `fit`, over `rows` that may repeat.
 
         For a method that fits no scores, those of "pairwise" stand in.
         """
-        tunings = [fit_score(source).tuning for source in e.T]
-        return Equations.of(plug_in(ScaledSources.of(e, None, None), tunings))
+        tunings = [fit_score(source).tuning for source in e[rows].T]
+        return Equations.of(e[rows], tunings, None, None, held_out)
 
     def rounding(self, values: Array, levels: Array | None) -> Array | None:
         """The steps of any rounding that would mislead the method: see `rounding_steps`."""

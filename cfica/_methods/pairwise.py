@@ -13,9 +13,7 @@ from .._base.types import Array, Fit, IntArray
 from cfica._inference.intervals import (
     LATTICE_FLOOR,
     PairCovariance,
-    ScaledSources,
     cross_fit,
-    plug_in,
     random_folds,
     random_turns,
     singular_pairs,
@@ -45,10 +43,10 @@ class FittedScores(Method):
     def rounding(self, values: Array, levels: Array | None) -> Array | None:
         return rounding_steps(values, levels)
 
-    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
-        sigma = fit.scales(T)[rows] if self.weighted else None
-        sample = ScaledSources.of(e, sigma, fit.row_weights(T)[rows])
-        return Equations.of(plug_in(sample, cast(PairwiseFit, fit).tunings))
+    def equations(self, fit: Fit, e: Array, rows: IntArray, held_out: bool) -> Equations:
+        sigma = fit.scales(len(e))[rows] if self.weighted else None
+        tunings, weights = cast(PairwiseFit, fit).tunings, fit.row_weights(len(e))[rows]
+        return Equations.of(e[rows], tunings, sigma, weights, held_out)
 
     def summed_rows(self, solution: Solution) -> IntArray:
         """The rows that the equations sum over."""

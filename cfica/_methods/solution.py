@@ -110,10 +110,10 @@ class Solution:
         negligible = variances[0] * np.linalg.norm(per_unit, 2) < 1 / len(self.eta)
         return None if negligible else variances.mean() * per_unit
 
-    def equations(self, rows: IntArray) -> Equations:
+    def equations(self, rows: IntArray, held_out: bool = False) -> Equations:
         """The method's equations on these rows, in the paper's order and signs."""
         own = self.fit.unmixing if self.axes is None else self.fit.unmixing @ self.axes.T
-        found = self.estimator.equations(self.fit, self.eta[rows] @ own.T, rows, len(self.eta))
+        found = self.estimator.equations(self.fit, self.eta @ own.T, rows, held_out)
         return found.arranged(self.order, np.sign(np.sum(own[self.order] * self.unmixing, axis=1)))
 
     @cached_property
@@ -201,12 +201,14 @@ class Solution:
         """
         eta, n = X - X.mean(axis=0), len(self.order)
         axes, noise = self._axes_of(eta)
-        solver = partial(self.estimator.refit, eta @ axes, self, rows, rng)
-        if isinstance(self.fit, Unsolved):
-            solver = partial(self.estimator.fit, eta @ axes, rng, quiet, **self.options)
-        fit = attempt(solver, eta, axes)
-        if noise is not None and self.corrected and fit.converged:
-            fit = _corrected(self.estimator, fit, eta, axes, noise)
+        if noise is not None and self.corrected:
+            data, rows = (eta, np.arange(len(eta))) if rows is None else (self.eta, rows)
+            fit = _corrected(self.estimator, self.fit, data, rows, axes, noise)
+        else:
+            solver = partial(self.estimator.refit, eta @ axes, self, rows, rng)
+            if isinstance(self.fit, Unsolved):
+                solver = partial(self.estimator.fit, eta @ axes, rng, quiet, **self.options)
+            fit = attempt(solver, eta, axes)
         if not fit.converged:
             return None
         Theta = loadings_of(axes, noise) @ np.linalg.inv(fit.unmixing)
@@ -236,10 +238,14 @@ class Solution:
         return self.estimator.errors(self, lags, w)
 
 # %% ../../nbs/methods/solution.ipynb #3cd424f8
-def _corrected(estimator: Method, fit: Fit, eta: Array, axes: Array, noise: Array) -> Fit:
-    """`fit`, moved to where its equations hold once the pull of the noise is taken out."""
-    unmixing, T = fit.unmixing @ axes.T, len(eta)
-    equations = partial(estimator.equations, fit, rows=np.arange(T), T=T)
+def _corrected(
+    estimator: Method, fit: Fit, eta: Array, rows: IntArray, axes: Array, noise: Array
+) -> Fit:
+    """`fit`, moved to where its equations hold on these `rows` without the pull of the noise."""
+    unmixing, equations = (
+        fit.unmixing @ axes.T,
+        partial(estimator.equations, fit, rows=rows, held_out=False),
+    )
     found = without_bias(equations, eta @ unmixing.T, unmixing * noise @ unmixing.T)
     return replace(fit, unmixing=found.unmixing @ fit.unmixing, converged=found.converged)
 
@@ -250,7 +256,7 @@ def _through_noise(
     """The solution from a `fit` to the factors. If its bias cannot be removed, it stays."""
     estimator, corrected = method_named(method), False
     if estimator.fits_scores and fit.converged and not isinstance(fit, Unsolved):
-        moved = _corrected(estimator, fit, eta, axes, noise)
+        moved = _corrected(estimator, fit, eta, np.arange(len(eta)), axes, noise)
         fit, corrected = moved if moved.converged else fit, moved.converged
     Theta, unmixing = loadings_of(axes, noise) @ np.linalg.inv(fit.unmixing), fit.unmixing @ axes.T
     order, signs = paper_order(Theta / eta.std(axis=0)[:, None])

@@ -17,7 +17,6 @@ from cfica._inference.intervals import (
     ScaledSources,
     Scores,
     cross_fit,
-    plug_in,
     random_folds,
 )
 from .._inference.long_run import block_folds, error_covariance
@@ -29,8 +28,8 @@ from .solution import Solution
 from .._pairwise.equations import instrument
 from .._pairwise.many import BLOCK_TOL, suits_blocks
 from .._pairwise.search import Settings, refit_pairwise
-from .._temporal.estimator import TemporalFit, fit_temporal, gains, lag_moments, refit_temporal
-from .._temporal.filters import add_leads, filtered
+from .._temporal.estimator import TemporalFit, fit_temporal, refit_temporal
+from .._temporal.filters import filtered, windows
 
 
 def _filters(solution: Solution) -> list[Array]:
@@ -121,22 +120,19 @@ class Temporal(FittedScores):
             v[block], c[block] = error_covariance(scores, lags, w, innovations)
         return PairCovariance(v, c)
 
-    def equations(self, fit: Fit, e: Array, rows: IntArray, T: int) -> Equations:
+    def equations(self, fit: Fit, e: Array, rows: IntArray, held_out: bool) -> Equations:
         if not isinstance(fit, TemporalFit):
-            return super().equations(fit, e, rows, T)
-        whole = np.flatnonzero(fit.depth_among(rows, T) >= max(fit.orders))
-        own = plug_in(
-            ScaledSources.of(_innovations(e, fit.filters, whole), None, None), fit.tunings
-        )
-        e = e - e.mean(axis=0)
-        scores, moved = np.zeros((2, 2, *e.T.shape))
-        scores[:, :, whole] = np.array([own.psi.T, own.dpsi.T]) * len(e) / len(whole)
-        for i, a in enumerate(fit.filters):
-            add_leads(scores[0, i], a, moved[0, i])
-            add_leads(scores[1, i], a**2, moved[1, i])
-        moments = np.array([lag_moments(x, whole, max(fit.orders)) for x in e.T])
-        curvature = np.outer(own.dpsi.mean(axis=0), own.e.var(axis=0)) * gains(moments, fit.filters)
-        return Equations(moved[0].T, moved[1].T, e, curvature)
+            return super().equations(fit, e, rows, held_out)
+        counts = np.bincount(rows, minlength=len(e)) * (fit.depth(len(e)) >= max(fit.orders))
+        whole, e, a = np.flatnonzero(counts), e - e.mean(axis=0), fit.filters
+        shares = counts[whole] / counts.sum()
+        u = _innovations(e, a, whole)
+        own = Equations.of(u, fit.tunings, None, shares * len(whole), held_out)
+        psi, dpsi = np.zeros((2, *e.shape))
+        psi[whole], dpsi[whole] = np.array([own.psi, own.dpsi]) * len(e) / len(whole)
+        lagged = (windows(x, whole, a.shape[1] - 1) for x in e.T)
+        squares = np.column_stack([np.sum(a @ (x.T * shares @ x) * a, axis=1) for x in lagged])
+        return Equations(psi, dpsi * np.sum(a**2, axis=1), e, squares, a)
 
     def innovations(self, solution: Solution) -> Solution:
         if not _has_memory(solution):

@@ -65,7 +65,8 @@ def sample(design: Design, rng: np.random.Generator) -> tuple[Array, Array, Arra
     """The sensors, the mixing matrix with unit columns, and the variances of the noise."""
     shape = design.rows, design.sensors
     Theta = rng.normal(size=(design.sensors, design.sources))
-    spread = np.exp(rng.uniform(*np.log(design.spread), design.sensors))
+    least, most = np.log(design.spread)
+    spread = np.exp(rng.uniform(least, most, design.sensors))
     spread[: design.clean] = 0
     noise = rng.laplace(size=shape) / 2**0.5 if design.laplace_noise else rng.normal(size=shape)
     X = _sources(design, rng) @ Theta.T + noise * spread
