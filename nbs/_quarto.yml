@@ -240,6 +240,7 @@ book:
         - studies/granger_study.ipynb
         - studies/likelihoods.ipynb
         - studies/long_run_study.ipynb
+        - studies/noise_study.ipynb
         - studies/paper_study.ipynb
         - studies/projection_study.ipynb
         - studies/restriction_study.ipynb
