@@ -18,6 +18,7 @@ from cfica._commands.recordings import separate_recording
 from cfica._commands.signals import read_signals
 from cfica.eeg import fit_ica
 from cfica.eeg._fitting import chosen_samples
+from cfica.eeg._verdicts import split_errors
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:The data has not been high-pass filtered"),
@@ -82,7 +83,7 @@ def test_verdicts_name_the_mixed_and_the_dependent():
     gaussian = sorted({0, 1, 2, 3, 4} - {alone, first, second})
     summary = model.summary()
     table = summary.tables["Components"]
-    assert list(table.iloc[alone].drop(["map error", "time course error"])) == [
+    assert list(table.iloc[alone].drop(["map error", "by halves", "time course error"])) == [
         "well determined",
         "",
         "",
@@ -90,6 +91,20 @@ def test_verdicts_name_the_mixed_and_the_dependent():
     assert table["dependent on"].iloc[first] == str(second)
     assert list(table["mixed with"].iloc[gaussian[::-1]]) == list(map(str, gaussian))
     assert "misspecified" not in summary.as_text() and "<table" in summary.as_html()
+
+
+def test_a_source_that_moves_is_unstable():
+    sources = np.random.default_rng(0).laplace(size=(3, T)) * [[3], [1], [1]]
+    mixing = np.eye(3)
+    mixing[1, 0] = 0.4
+    moved = mixing - 0.8 * np.outer([0, 1, 0], [1, 0, 0])
+    values = np.hstack([mixing @ sources[:, : T // 2], moved @ sources[:, T // 2 :]])
+    raw = mne.io.RawArray(values, mne.create_info(3, RATE, "eeg"))
+    ica, model = fit_ica(raw, return_model=True)
+    verdicts = model.summary().tables["Components"]["verdict"]
+    assert verdicts.iloc[0] != "well determined"
+    assert verdicts.iloc[ica.get_components()[2].argmax()] == "well determined"
+    assert split_errors(model._solution)[0] > 0.25
 
 
 def test_a_reduced_fit_is_in_doubt():

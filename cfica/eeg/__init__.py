@@ -84,8 +84,9 @@ def fit_ica(
         Only with `return_model`. Its source j is MNE's component j, and `mixing_` holds the maps
         at unit length. Its sensors are the channels: in their own units if of one type, and else
         scaled by `ica.pre_whitener_`. Its errors and tests default to `cov_type="hac"`.
-        `model.summary().tables["Components"]` calls each component well determined, mixed or
-        imprecise, and names those that it is mixed with or dependent on.
+        `model.summary().tables["Components"]` calls each component well determined, mixed,
+        imprecise or unstable, and names those that it is mixed with or dependent on. For that it
+        also fits each half of the recording.
 
     Raises
     ------
