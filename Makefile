@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics lags rounding noise projections granger signs elasticities long-run
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics lags rounding eeg noise projections granger signs elasticities long-run
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -72,6 +72,10 @@ long-run: .venv-run/installed
 
 lags: .venv-run/installed
 	$(RUN)/python -m cfica._studies.lag_study $(FRED_MD)
+
+eeg: .venv/installed
+	$(DEV)/pip install --quiet --no-compile --editable ".[amica]"
+	$(DEV)/python -m cfica._studies.eeg_study
 
 rounding: .venv-run/installed
 	$(RUN)/python -m cfica._studies.rounding_study

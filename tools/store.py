@@ -277,8 +277,19 @@ def with_gaps() -> Any:
     return cfica.SVAR(data, 1, exclude=data.index[[20, 21]], missing="fill").fit(shrinkage=0.2)
 
 
+def of_a_recording() -> Any:
+    import mne
+
+    from cfica.eeg import fit_ica
+
+    info = mne.create_info(["Fz", "Cz"], 100, "eeg")
+    raw = mne.io.RawArray(sensors(2, 300).T, info, verbose="error")
+    return fit_ica(raw, return_model=True, verbose="error")[1]
+
+
 def since_0_3() -> Cases:
     return {
+        "ica_of_a_recording": of_a_recording,
         "svar_signs": svar("pairwise", signs={"policy": {"rate": "+", "output": "-"}}),
         "svar_signs_and_zeros": svar("pairwise", signs={2: {"rate": "+"}}, zeros=[(0, 2)]),
         "svar_credible": svar("covariance", signs={"policy": {"rate": ("+", range(2))}}),

@@ -102,8 +102,8 @@ def _on_separation(
     if unstable:
         text.append(
             f"The maps of {unstable} differ between the halves of the recording, so their "
-            "standard errors may be too small. A passing artefact does this, and can be removed. Do "
-            "not take any of them for a fixed source."
+            "standard errors may be too small. A passing artefact does this, and can be removed. "
+            "Do not take any of them for a fixed source."
         )
     if doubted:
         text.append(
@@ -126,7 +126,7 @@ def _on_dependence(groups: list[list[int]], shares: Array) -> Finding:
         return Finding("dependence", "dependent in groups", text, True)
     text = (
         "The components are not exactly independent, as in any real recording, but none clearly "
-        f"explains {_LEAST_SHARE:.0%} of another's variance. That calls for no action."
+        f"explains {_LEAST_SHARE:.0%} of another's variance. That needs no action."
     )
     return Finding("dependence", "slightly dependent", text)
 
