@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FAINT', 'MOST_LAGS', 'ROWS_PER_LAG', 'SPENT', 'check_lengths', 'depths', 'lattice_sums', 'lattice_step',
-           'Autoregression', 'burg', 'most_lags', 'chosen_order', 'common_innovations', 'add_leads', 'filtered',
+           'Autoregression', 'burg', 'most_lags', 'common_filters', 'common_innovations', 'add_leads', 'filtered',
            'windows']
 
 # %% ../../nbs/temporal/filters.ipynb #8da7be65
@@ -65,9 +65,9 @@ def lattice_step(f: Array, b: Array, reflection: Array) -> None:
 
 
 class Autoregression(NamedTuple):
-    """The filter 1, a_1, ..., a_p, and the share of the variance that each lag leaves."""
+    """The filter of each order, the share of variance that each lag leaves, and the last errors."""
 
-    filter: Array
+    filters: list[Array]  # 1, a_1, ..., a_p
     left: Array
     innovations: Array
 
@@ -75,17 +75,19 @@ class Autoregression(NamedTuple):
 def burg(x: Array, weights: Array, order: int) -> Autoregression:
     """One filter for all the centred series `x` (k x T). Rows of weight need `order` lags."""
     f, b, T = x.copy(), x.copy(), x.shape[1]
-    a, left = np.eye(1, order + 1)[0], np.ones(order)
+    filters, left = [np.ones(1)], np.ones(order)
     noise = FAINT * sum(lattice_sums(row, row, weights)[1] for row in x) + 1e-300
     for m in range(1, order + 1):
         pairs = list(zip(f[:, m:], b[:, : T - m], strict=True))
         cross, square = map(sum, zip(*(lattice_sums(*p, weights[m:]) for p in pairs), strict=True))
-        k = (cross + noise * (a[: m + 1] @ a[m::-1])) / (square + noise * (a @ a))
+        a = np.append(filters[-1], 0)
+        k = (cross + noise * (a @ a[::-1])) / (square + noise * (a @ a))
         reflection = np.array([k], x.dtype)
         for pair in pairs:
             lattice_step(*pair, reflection)
-        a[: m + 1], left[m - 1] = a[: m + 1] - k * a[m::-1], 1 - k**2
-    return Autoregression(a, left, f)
+        filters.append(a - k * a[::-1])
+        left[m - 1] = 1 - k**2
+    return Autoregression(filters, left, f)
 
 # %% ../../nbs/temporal/filters.ipynb #1ed82f11
 MOST_LAGS = 32  # Room for 16 spectral peaks. A pass over the data takes time in proportion.
@@ -99,12 +101,12 @@ def most_lags(depth: IntArray) -> int:
     return int(min(MOST_LAGS, len(depth) // ROWS_PER_LAG, np.quantile(depth, SPENT)))
 
 
-def chosen_order(x: Array, depth: IntArray) -> int:
-    """The order of one filter for all the centred series `x` (k x T)."""
+def common_filters(x: Array, depth: IntArray) -> list[Array]:
+    """One filter for all the centred series `x` (k x T), at each order up to the chosen one."""
     most = most_lags(depth)
     count = len(x) * np.count_nonzero(depth >= most)
-    left = burg(x, (depth >= most).astype(x.dtype), most).left
-    return int(np.argmin(np.cumsum(np.r_[0, count * np.log(left) + np.log(count)])))
+    filters, left, _ = burg(x, (depth >= most).astype(x.dtype), most)
+    return filters[: 1 + np.argmin(np.cumsum(np.r_[0, count * np.log(left) + np.log(count)]))]
 
 
 def common_innovations(x: Array, depth: IntArray, order: int) -> Array:
