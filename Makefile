@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 OLDEST := $(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < tuple(map(int, "$(OLDEST)".split("."))))'
 
-.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics lags rounding eeg noise projections granger signs elasticities long-run
+.PHONY: always paper check test export docs simulations bench calibration bands volatility weak restrictions diagnostics lags rounding temporal eeg noise projections granger signs elasticities long-run
 
 # The paper's tables and application, on few samples. ARGS="--data DIR" passes options on.
 paper: .venv-run/installed
@@ -82,6 +82,9 @@ rounding: .venv-run/installed
 
 noise: .venv-run/installed
 	$(RUN)/python -m cfica._studies.noise_study
+
+temporal: .venv-run/installed
+	$(RUN)/python -m cfica._studies.temporal_study
 
 projections: .venv-run/installed
 	$(RUN)/python -m cfica._studies.projection_study

@@ -248,6 +248,7 @@ book:
         - studies/rounding_study.ipynb
         - studies/sign_study.ipynb
         - studies/speed_study.ipynb
+        - studies/temporal_study.ipynb
         - studies/volatility_designs.ipynb
         - studies/volatility_study.ipynb
         - studies/weak_study.ipynb

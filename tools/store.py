@@ -297,6 +297,7 @@ def since_0_3() -> Cases:
         "svar_elasticities": svar("pairwise", elasticities={("rate", "output"): 0.5}),
         "svar_weighted": svar(dynamics="weighted", shrinkage="auto"),
         "svar_gaps": with_gaps,
+        "ica_temporal": lambda: cfica.CFICA(method="temporal").fit(economy(), lengths=[50, 70]),
     }
 
 

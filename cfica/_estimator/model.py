@@ -6,6 +6,7 @@ __all__ = ['CFICA']
 # %% ../../nbs/estimator/01_model.ipynb #f6587864
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from .summary import summarised
 from .._inference.findings import Verdict, Words, warn_of
 from .._inference.wald import wald_test
 from .._methods.covariance import CovarianceOptions, estimate_covariance, estimate_errors
-from .._methods.findings import on_convergence, on_errors, on_shared_volatility
+from .._methods.findings import on_convergence, on_errors, on_time_order
 from .._methods.fit_tests import FitTests
 from .._methods.method import TUNING
 from .._methods.reduction import check_reduction, chosen_axes
@@ -176,7 +177,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         y : ignored
         lengths : sequence of int, optional
             The number of rows in each segment, if `X` is several recordings or epochs, end to end.
-            "temporal" filters within each. The other methods have no filter, and only check it.
+            No filter crosses from one to the next. Of the estimates, only "temporal" has filters.
 
         Returns
         -------
@@ -191,7 +192,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         Warns
         -----
         InferenceWarning
-            If the sources share a changing volatility that the method ignores.
+            If the sources are autocorrelated, or share a volatility, and the method ignores it.
         ConvergenceWarning
             If the solver stops at `max_iter`.
 
@@ -205,7 +206,7 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         """
         solution = self._fit(X, lengths)._solution
         warn_of(on_convergence(solution), ConvergenceWarning)
-        warn_of(on_shared_volatility(solution))
+        warn_of(on_time_order(solution))
         return self
 
     @property
@@ -519,8 +520,9 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         -----
         The statistics are @eq-pair-statistic and @eq-mean-statistic. The null concerns the data, so
         the paper's methods are tested at the pairwise estimate. If the volatility changes, means
-        are tested at the estimate of `method="volatility"`. Beyond 16 sources that second fit
-        is not made. Beyond 32, triples are not tested, and at most 10,000 rows are used.
+        are tested at the estimate of `method="volatility"`. With "hac", autocorrelated sources are
+        tested by their innovations, at the estimate of `method="temporal"`. Beyond 16 sources no
+        second fit is made. Beyond 32, triples are not tested, and at most 10,000 rows are used.
 
         Examples
         --------
@@ -683,7 +685,10 @@ class CFICA(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
             )
 
         validate_data(self, X, skip_check_array=True)
-        self._solution, self._n_features_out = solution, len(solution.order)
+        self._solution, self._n_features_out = (
+            replace(solution, lengths=counts),
+            len(solution.order),
+        )
         self._sensor_names = list(X.columns) if isinstance(X, pd.DataFrame) else None
         lengths = np.linalg.norm(solution.Theta, axis=0)
         self.mixing_ = solution.Theta / lengths

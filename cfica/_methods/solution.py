@@ -67,6 +67,7 @@ class Solution:
     steps: Array | None = None  # Of rounded sensors. `eta` then holds the noise that hides them.
     noise: Array | None = None  # Each sensor's variance of noise, if the axes are those of factors.
     corrected: bool = False  # Whether the bias that this noise causes has been removed.
+    lengths: IntArray | None = None  # The rows in each segment, if the user gave them.
 
     @staticmethod
     def _upgraded(fields: dict[str, Any], format: int) -> dict[str, Any]:

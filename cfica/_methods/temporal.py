@@ -29,7 +29,7 @@ from .._pairwise.equations import instrument
 from .._pairwise.many import BLOCK_TOL, suits_blocks
 from .._pairwise.search import Settings, refit_pairwise
 from .._temporal.estimator import TemporalFit, fit_temporal, refit_temporal
-from .._temporal.filters import filtered, windows
+from .._temporal.filters import common_filters, filtered, windows
 
 
 def _filters(solution: Solution) -> list[Array]:
@@ -138,7 +138,10 @@ class Temporal(FittedScores):
         if not _has_memory(solution):
             return solution
         e, n = solution.independent_at(np.arange(len(solution.eta))), len(solution.order)
-        u = _innovations(e, _filters(solution), self.summed_rows(solution))
+        # A filter that was kept short for the estimate's sake would leave memory in the tests.
+        depth = cast(TemporalFit, solution.fit).depth(len(e))
+        filters = [common_filters(x[None] - x.mean(), depth)[-1] for x in e.T]
+        u = _innovations(e, filters, np.flatnonzero(depth >= max(map(len, filters)) - 1))
         u -= u.mean(axis=0)
         plain = Fit(np.diag(1 / u.std(axis=0)), True, 0)
         Theta = np.linalg.inv(plain.unmixing)

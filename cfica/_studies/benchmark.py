@@ -30,6 +30,7 @@ from .._base.writing import write_csv
 from .._estimator.model import CFICA
 from . import speed_study
 from .speed_study import SEED, Row, picard_unmixing, real_signal
+from .temporal_study import is_present, mixture, recording
 from ..replication._baselines import jade
 from ..theory._identification import amari_error, match_columns
 
@@ -90,20 +91,17 @@ FAULTS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
 }
 
 
-RECORDED = {  # The file, whether to slide its columns, and the number of samples.
-    "hearts": ("ecg4", False, 5),
-    "hearts, slid": ("ecg4", True, 20),
-    "speech": ("speech6", False, 5),
-    "speech, slid": ("speech6", True, 10),
+RECORDED = {  # The recording, whether to slide its columns, and the number of samples.
+    "hearts": ("hearts", False, 5),
+    "hearts, slid": ("hearts", True, 10),
+    "sounds": ("sounds", False, 5),
+    "sounds, slid": ("sounds", True, 10),
 }
 
 
 def recorded(design: str, rng: np.random.Generator) -> tuple[Array, Array]:
     name, slid, _ = RECORDED[design]
-    sources = np.load(real_signal(name)).astype(float)
-    columns = iter((sources / sources.std(axis=0)).T)
-    T, n = sources.shape
-    return mixed(lambda rng, T: np.roll(next(columns), slid * rng.integers(T)), n, T, rng)
+    return mixture(recording(name), rng, slid=slid)
 
 
 def accuracy(task: tuple[str, int, int, range], methods: Sequence[str]) -> list[Row]:
@@ -234,8 +232,7 @@ def section(name: str, args: argparse.Namespace) -> None:
         # On logistic sources the methods differ by less than 100 samples can show.
         sizes += [(d, 3, 1000, 2000 if d == "logistic" else 100) for d in [*LAWS, *FAULTS]]
         if name == "recorded":
-            files = {design: real_signal(file) for design, (file, _, _) in RECORDED.items()}
-            shapes = {design: np.load(f).shape for design, f in files.items() if f.exists()}
+            shapes = {d: recording(r).shape for d, (r, _, _) in RECORDED.items() if is_present(r)}
             sizes = [(design, n, T, RECORDED[design][2]) for design, (T, n) in shapes.items()]
         tasks = [(design, n, T, b) for design, n, T, count in sizes for b in batches(count)]
         if tasks:
