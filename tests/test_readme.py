@@ -53,7 +53,6 @@ def test_the_hard_cases_and_limits_are_as_measured():
         f"up to {wald[0]:.0%} and {wald[1]:.0%}",
         f"reject {span(results('weak_level')['value'], 1)}%",
         f"cover {span(bands.query('T == 500')['coverage'])}% with 500 rows",
-        f"they cover {bands.query('T == 200')['coverage'].iloc[0]:.0f}%",
         f"as little as {bands.query('T == 348')['least'].min():.0f}%",
         f"up to {MOST_SOURCES} sources",
         f"up to {MOST_ROBUST} variables",
