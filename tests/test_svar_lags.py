@@ -117,6 +117,16 @@ def test_a_skewed_shock_whose_volatility_follows_a_regressor_biases_nothing():
     assert abs(SVAR(y, 1).fit(dynamics="weighted").coefs[0, 0, 1]) < 0.06  # The median's is -0.3.
 
 
+def test_heavy_tails_alone_make_the_lags_more_precise():
+    A, rng = np.eye(2)[None] / 2, np.random.default_rng(0)
+    models = [SVAR(propagate(A, np.zeros((1, 2)), e), 1) for e in rng.standard_t(3, (20, 400, 2))]
+    plain, weighted = (
+        np.linalg.norm([model.fit("pairwise", dynamics=name).coefs - A for model in models])
+        for name in ("ols", "weighted")
+    )
+    assert weighted < 0.85 * plain
+
+
 def test_a_rate_that_seldom_moves_keeps_its_reaction():
     rng, y = np.random.default_rng(0), np.zeros((2000, 2))
     for t in range(1, len(y)):

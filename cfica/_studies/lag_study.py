@@ -40,11 +40,11 @@ HORIZON, DRAWS = 36, 19  # The least and the greatest of 19 draws make a 90% ban
 CELLS = {
     ("monetary 4", "Gaussian"): 60,
     ("monetary 4", "volatile"): 200,
-    ("monetary 4", "pandemic"): 200,
+    ("monetary 4", "pandemic"): 150,
     ("housing", "volatile"): 60,
-    ("small VAR(4)", "Gaussian"): 200,
-    ("small VAR(4)", "volatile"): 200,
-    ("small VAR(4)", "pandemic"): 200,
+    ("small VAR(4)", "Gaussian"): 150,
+    ("small VAR(4)", "volatile"): 150,
+    ("small VAR(4)", "pandemic"): 150,
     ("Kilian's VAR(12)", "volatile"): 100,
 }
 

@@ -14,7 +14,7 @@ from scipy.special import gammaln
 
 from .._base.types import Array, IntArray
 from .._methods.pairwise import Volatility
-from .._pairwise.tails import HUGE, SPIKE
+from .._pairwise.tails import HUGE
 from .bootstrap import shocks_of
 from .lag_errors import lag_errors
 from .lags import OLS, LagEstimator, Lags, by_dates, whitener
@@ -51,9 +51,6 @@ def student_laws(x: Array, centred: bool = False, degrees: Array = DEGREES) -> t
         fits.append((np.where(centred & is_far, -np.inf, fit), variance))
     likelihoods, variances = np.transpose(fits, (1, 0, 2))
     best = likelihoods.argmax(axis=0)
-    best[
-        np.sqrt(variances.min(axis=0)) < SPIKE * np.abs(x - np.median(x, axis=0)).mean(axis=0)
-    ] = -1
     return degrees[best], np.sqrt(variances[best, range(len(best))])
 
 # %% ../../nbs/var/06_weighted.ipynb #b40550fe
