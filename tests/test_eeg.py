@@ -73,8 +73,10 @@ def test_errors_follow_the_order_and_allow_for_memory():
 
 def test_verdicts_name_the_mixed_and_the_dependent():
     rng = np.random.default_rng(1)
-    beat = np.sin(2 * np.pi * np.cumsum(rng.uniform(0, 0.1, T)))
-    heart = np.array([beat, beat**2 - 0.5]) + 0.05 * rng.laplace(size=(2, T))
+    beats, phase = np.isin(range(T), np.cumsum(rng.integers(50, 90, 100))), np.linspace(-3, 3, 15)
+    waves = np.exp(-(phase**2)) * [np.ones(15), 2 * phase]
+    heart = 4 * np.array([np.convolve(beats, wave, "same") for wave in waves])
+    heart += 0.1 * rng.laplace(size=(2, T))
     background = lfilter([1], [1, -0.5], rng.normal(size=(2, T)))
     sources = np.vstack([4 * rng.laplace(size=T), 4 * heart, background])
     ica, model = fit_ica(raw := of_sources(sources), return_model=True)

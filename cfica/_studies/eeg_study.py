@@ -27,6 +27,7 @@ from cfica._studies.speed_study import (
     timed,
     warm_up,
 )
+from .temporal_study import SOBI_LAGS, sobi
 from ..eeg import fit_ica
 
 
@@ -43,6 +44,7 @@ METHODS: dict[str, Callable[[Array], Array]] = {
     "temporal": lambda eta: CFICA(method="temporal").fit(eta).components_,
     "Picard": partial(picard_unmixing, extended=False),
     "extended Picard": partial(picard_unmixing, extended=True),
+    **{f"SOBI, {lags} lags": partial(sobi, lags=lags) for lags in SOBI_LAGS},
     "AMICA": amica_unmixing,
 }
 
