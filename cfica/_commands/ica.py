@@ -16,6 +16,7 @@ from .._base.summary import Summary, tests_notes
 from .._base.text import plot_text
 from .._base.writing import to_csv
 from .columns import read_files, rename_and_choose
+from .flags import as_flags
 from cfica._commands.recordings import (
     Separated,
     add_components,
@@ -167,6 +168,9 @@ def run(args: Namespace) -> Report:
     report.remarks(
         verdict, "noise", "dependence", "identification", "bias", "noiseless sensors", "rounding"
     )
+    for found in verdict.findings:
+        if found.remedies and not found.problem:  # A way to do better still.
+            report.finding(found.advising(as_flags(found.remedies, args)), problem=False)
     if for_mne is not None:
         add_components(report, for_mne, summary.tables["Components"])
     _add_sources(report, ica, sources, args)
