@@ -71,7 +71,8 @@ class Temporal(FittedScores):
 
         lengths = options.pop("lengths", None)
         many = suits_blocks(len(values), (values if axes is None else axes).shape[1])
-        settings = Settings.given(**({"tol": BLOCK_TOL} if many else {}) | options)
+        defaults: dict[str, Any] = {"tol": BLOCK_TOL} if many else {}
+        settings = Settings.given(**defaults | options)
         solver = partial(fit_temporal, values, axes, lengths, pairwise, settings, many, report)
         fit, mean = attempt(solver, values, axes), values.mean(axis=0, dtype=float)
         return np.subtract(

@@ -64,10 +64,8 @@ def recording(name: str) -> Array:
 
 def mixture(sources: Array, rng: np.random.Generator, *, slid: bool = False) -> tuple[Array, Array]:
     """The sensors and the mixing matrix. `slid` first shifts each source in time, at random."""
-    columns = iter(sources.T)
-    return mixed(
-        lambda rng, T: np.roll(next(columns), slid * rng.integers(T)), *sources.T.shape, rng
-    )
+    (T, n), columns = sources.shape, iter(sources.T)
+    return mixed(lambda rng, T: np.roll(next(columns), slid * rng.integers(T)), n, T, rng)
 
 
 def autoregression(law: Law, a: Sequence[float], T: int, rng: np.random.Generator) -> Array:
@@ -112,11 +110,11 @@ SAMPLES = dict.fromkeys(DESIGNS, 100) | {UNIDENTIFIED: 50, "hearts": 20, "sounds
 BATCH = 10
 
 
-def cover(ica: CFICA, Theta: Array, **options: str) -> float:
+def cover(ica: CFICA, Theta: Array) -> float:
     """The share of the mixing matrix's entries that lie in their 95% intervals."""
     order, signs = match_columns(ica.mixing_, Theta)
     truth = (Theta / np.linalg.norm(Theta, axis=0) * signs)[:, np.argsort(order)]
-    lower, upper = ica.conf_int(**options)
+    lower, upper = ica.conf_int()
     return float(np.mean((lower < truth) & (truth < upper)))
 
 

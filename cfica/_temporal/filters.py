@@ -75,7 +75,8 @@ class Autoregression(NamedTuple):
 def burg(x: Array, weights: Array, order: int) -> Autoregression:
     """One filter for all the centred series `x` (k x T). Rows of weight need `order` lags."""
     f, b, T = x.copy(), x.copy(), x.shape[1]
-    filters, left = [np.ones(1)], np.ones(order)
+    filters: list[Array] = [np.ones(1)]
+    left = np.ones(order)
     noise = FAINT * sum(lattice_sums(row, row, weights)[1] for row in x) + 1e-300
     for m in range(1, order + 1):
         pairs = list(zip(f[:, m:], b[:, : T - m], strict=True))
