@@ -83,6 +83,7 @@ def test_the_papers_methods_have_errors_that_the_bootstrap_confirms(method):
     assert ica.specification_test(limit="normal").pvalue > 0.001
 
 
+@pytest.mark.filterwarnings("ignore:The sources are autocorrelated", "ignore:The sources share")
 def test_hac_and_block_bootstrap_see_repeated_rows():
     """Repeating each row three times adds no information."""
     X = sources(1500) @ MIXING[3].T

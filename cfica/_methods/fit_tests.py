@@ -42,8 +42,8 @@ def _fitted_by(method: str, e: Array, **options: Any) -> Solution:
     """The estimate of the sources by `method`, in the order of the estimate `e`."""
     found = solve(e, method, np.random.default_rng(0), **options)
     order = match_columns(found.Theta, np.eye(e.shape[1]))[0]
-    matrices = {"Theta": found.Theta[:, order], "unmixing": found.unmixing[order]}
-    return replace(found, order=found.order[order], **matrices)
+    Theta, unmixing = found.Theta[:, order], found.unmixing[order]
+    return replace(found, order=found.order[order], Theta=Theta, unmixing=unmixing)
 
 # %% ../../nbs/methods/fit_tests.ipynb #3669dc96
 @dataclass(frozen=True, eq=False)
