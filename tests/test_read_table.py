@@ -460,3 +460,10 @@ def test_files_past_the_limits_are_refused(tmp_path, monkeypatch):
     assert packed.stat().st_size < 10**6
     with pytest.raises(ValueError, match="too large"):
         read_table(packed)
+
+
+@pytest.mark.parametrize(("name", "save"), [("data.npz", np.savez), ("data.npy", np.save)])
+def test_numpy_arrays_are_called_what_they_are(tmp_path, name, save):
+    save(tmp_path / name, np.eye(3))
+    with pytest.raises(ValueError, match="NumPy arrays"):
+        read_table(tmp_path / name)

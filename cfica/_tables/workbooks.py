@@ -148,6 +148,11 @@ def _stata_sheets(content: bytes, log: Log) -> Iterator[Sheet]:
 # %% ../../nbs/tables/workbooks.ipynb #267e62ea
 def binary_sheets(content: bytes, suffix: str, log: Log) -> list[Sheet] | None:
     """The sheets of an Excel or Stata file, known by its first bytes; None for anything else."""
+    if content.startswith(b"\x93NUMPY") or (content.startswith(b"PK\x03\x04") and suffix == ".npz"):
+        raise ValueError(
+            "it holds NumPy arrays, which have no names or dates. Open it with numpy.load, or save "
+            "it as CSV."
+        )
     if content.startswith(b"PK\x03\x04"):
         kind, found = "an .xlsx workbook", _xlsx_sheets(content)
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
