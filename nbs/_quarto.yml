@@ -96,6 +96,7 @@ book:
         - studies/05_weak.ipynb
         - studies/06_restrictions.ipynb
         - studies/07_tests.ipynb
+        - studies/08_lags.ipynb
   appendices:
     - reference.ipynb
     - changes.ipynb

@@ -59,6 +59,17 @@ def test_the_hard_cases_and_limits_are_as_measured():
     )
 
 
+def test_the_lags_are_as_measured():
+    forecasts = results("lags_forecasts").query("series == 'levels' and system != 'large'")
+    ratios = forecasts.groupby("origins")["weighted and shrunk"].mean()
+    quoted(
+        README,
+        f"to {ratios['to 2019']:.2f} of that of least squares before 2020",
+        f"to {ratios['from 2021']:.2f} after",
+        f"rejects up to {results('lags_levels')['zeros'].max():.0f}%",
+    )
+
+
 def test_the_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", README.read_text("utf-8"), re.S)), {})
