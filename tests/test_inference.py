@@ -87,10 +87,9 @@ def test_the_papers_methods_have_errors_that_the_bootstrap_confirms(method):
 def test_hac_and_block_bootstrap_see_repeated_rows():
     """Repeating each row three times adds no information."""
     X = sources(1500) @ MIXING[3].T
-    once, thrice = (
-        CFICA(bandwidth=1.0, alpha=0.01).fit(X),
-        CFICA(bandwidth=1.0, alpha=0.01).fit(np.repeat(X, 3, axis=0)),
-    )
+    once = CFICA(bandwidth=1.0, alpha=0.01).fit(X)
+    with pytest.warns(InferenceWarning, match="autocorrelated"):
+        thrice = CFICA(bandwidth=1.0, alpha=0.01).fit(np.repeat(X, 3, axis=0))
     for options in ({"cov_type": "hac"}, {"cov_type": "bootstrap", "lags": 29, "draws": 40}):
         assert 0.8 < np.median(thrice.standard_errors(**options) / once.standard_errors()) < 1.25
     assert np.median(thrice.standard_errors() / once.standard_errors()) < 0.7

@@ -115,7 +115,8 @@ def test_a_model_is_stored_as_plain_data():
         if not module.name.endswith(("__main__", "_modidx")):
             import_module(module.name)
     heirs = {heir for one in records for heir in one.__subclasses__() if "cfica" in heir.__module__}
-    assert heirs - records - public_classes() == set()
+    bases = {heir for heir in heirs if heir.__name__.startswith("_")}  # They have no instances.
+    assert heirs - bases - records - public_classes() == set()
 
 
 def test_a_later_format_is_refused_with_the_remedy():

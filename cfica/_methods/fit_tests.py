@@ -35,7 +35,8 @@ _PERSISTENT = 1.25  # An autocorrelation of 0.5 at one lag.
 
 def is_persistent(e: Array) -> bool:
     """Whether any of the sources `e` is autocorrelated enough to matter."""
-    return bool(persistence(e).max() > _PERSISTENT)
+    parts = np.array_split(e, -(-e.shape[1] // 8), axis=1)  # A few at a time, to save memory.
+    return any(persistence(part).max() > _PERSISTENT for part in parts)
 
 
 def _fitted_by(method: str, e: Array, **options: Any) -> Solution:

@@ -33,6 +33,7 @@ from .._var.dynamics import forcing_of
 from .._var.forecasts import future_rows, run_on, steer
 from .._var.future import condition_targets, extended_regressors
 from .._var.reduced_form import ReducedForm
+from .._var.weighted import tamed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -178,7 +179,7 @@ def simulated_paths(
     each = max(1, min(PATHS, MOST_NUMBERS // (4 * H * n)) // count)
 
     # Lags that set an episode aside do not expect another.
-    eta = form.tested if form.weights and len(form.episode) else form.eta
+    eta = tamed(form.data, form.eta) if form.weights and len(form.episode) else form.eta
     scheme, eta = future_scheme(fit, options), eta - eta.mean(axis=0)
     past = resampling_scheme(fit, options)
     eta /= np.sqrt(form.freedom)

@@ -30,7 +30,7 @@ from cfica._var.specification import (
     choose_lags,
     regression_of,
 )
-from .weighted import dominant_episode, plain_residuals, robust_start
+from .weighted import dominant_episode, plain_residuals, robust_start, tamed
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,8 @@ class ReducedForm:
     def tested(self) -> Array:
         """The residuals on which rotations are tested."""
         is_plain = self.weights is None and self.prior is None and not len(self.episode)
-        return self.eta if is_plain else plain_residuals(self.data)
+        data = self.data
+        return self.eta if is_plain else tamed(data, plain_residuals(data))
 
     @property
     def scale(self) -> Array:

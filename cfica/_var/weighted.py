@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['DEGREES', 'STEPS', 'NEAR_THE_MEAN', 'START_DEGREES', 'WITHIN', 'ROUNDS', 'student_laws', 'by_shocks', 'leverage',
            'Start', 'robust_start', 'dominant_episode', 'aftermath', 'fitted_weights', 'can_weight', 'Weighted',
-           'plain_residuals', 'narrowing']
+           'plain_residuals', 'tamed', 'narrowing']
 
 # %% ../../nbs/var/06_weighted.ipynb #dbdf8d73
 from typing import NamedTuple
@@ -193,12 +193,16 @@ class Weighted(LagEstimator):
 
 # %% ../../nbs/var/06_weighted.ipynb #adbe0b57
 def plain_residuals(data: Regression) -> Array:
-    """The residuals of least squares, but that no episode moves or dwarfs them."""
+    """The residuals of least squares, but that no episode moves the lags."""
+    weights = np.maximum(aftermath(data, robust_start(data)), 1) ** -2
+    return data.target - data.basis[0] @ by_dates(data, weights, None)[0]
+
+
+def tamed(data: Regression, eta: Array) -> Array:
+    """The residuals `eta`, with those of an episode and its aftermath at an ordinary size."""
     start = robust_start(data)
-    least = aftermath(data, start)
-    eta = data.target - data.basis[0] @ by_dates(data, np.maximum(least, 1) ** -2, None)[0]
     sizes = np.sqrt(np.mean((eta @ start.unmixing.T) ** 2, axis=1, keepdims=True))
-    return eta / np.where(least > 0, np.maximum(sizes, 1), 1)
+    return eta / np.where(aftermath(data, start) > 0, np.maximum(sizes, 1), 1)
 
 
 def narrowing(data: Regression, eta: Array) -> float:
