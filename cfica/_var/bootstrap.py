@@ -75,7 +75,7 @@ class World:
     def refit(
         self, y: Array, rows: IntArray, rng: np.random.Generator, A: Array | None = None
     ) -> Lags:
-        """The estimate for one of those samples. If its `A` is known, only the residuals are new."""
+        """The estimate for one of those samples. With a known `A`, only residuals are new."""
         data, like, weights = replace(self.data, y=y), self.fit, self.fit.weights
         if weights is not None:
             volatility = weights.volatility[self.scheme.volatility_rows(rows)]
