@@ -179,7 +179,7 @@ def simulated_paths(
     each = max(1, min(PATHS, MOST_NUMBERS // (4 * H * n)) // count)
 
     # Lags that set an episode aside do not expect another.
-    eta = tamed(form.data, form.eta) if form.weights and len(form.episode) else form.eta
+    eta = tamed(form.data, form.start, form.eta) if form.weights and len(form.episode) else form.eta
     scheme, eta = future_scheme(fit, options), eta - eta.mean(axis=0)
     past = resampling_scheme(fit, options)
     eta /= np.sqrt(form.freedom)

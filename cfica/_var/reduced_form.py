@@ -30,7 +30,7 @@ from cfica._var.specification import (
     choose_lags,
     regression_of,
 )
-from .weighted import dominant_episode, plain_residuals, robust_start, tamed
+from .weighted import Start, dominant_episode, plain_residuals, robust_start, tamed
 
 
 @dataclass(frozen=True)
@@ -110,17 +110,21 @@ class ReducedForm:
         return self.before.errors if self.before else lag_errors(self.data, self.estimate)
 
     @cached_property
+    def start(self) -> Start:
+        return robust_start(self.data)
+
+    @cached_property
     def episode(self) -> IntArray:
         """The rows of `eta` that would dominate least squares, if any."""
-        data = self.data
-        return dominant_episode(data, robust_start(data)) if data.lags else self.kept[:0]
+        return dominant_episode(self.data, self.start) if len(self.A) else self.kept[:0]
 
     @property
     def tested(self) -> Array:
         """The residuals on which rotations are tested."""
-        is_plain = self.weights is None and self.prior is None and not len(self.episode)
+        if self.weights is None and self.prior is None and not len(self.episode):
+            return self.eta
         data = self.data
-        return self.eta if is_plain else tamed(data, plain_residuals(data))
+        return tamed(data, self.start, plain_residuals(data, self.start))
 
     @property
     def scale(self) -> Array:

@@ -192,15 +192,14 @@ class Weighted(LagEstimator):
         return Lags(A, data.residuals(A, weights), weights, prior)
 
 # %% ../../nbs/var/06_weighted.ipynb #adbe0b57
-def plain_residuals(data: Regression) -> Array:
+def plain_residuals(data: Regression, start: Start) -> Array:
     """The residuals of least squares, but that no episode moves the lags."""
-    weights = np.maximum(aftermath(data, robust_start(data)), 1) ** -2
+    weights = np.maximum(aftermath(data, start), 1) ** -2
     return data.target - data.basis[0] @ by_dates(data, weights, None)[0]
 
 
-def tamed(data: Regression, eta: Array) -> Array:
+def tamed(data: Regression, start: Start, eta: Array) -> Array:
     """The residuals `eta`, with those of an episode and its aftermath at an ordinary size."""
-    start = robust_start(data)
     sizes = np.sqrt(np.mean((eta @ start.unmixing.T) ** 2, axis=1, keepdims=True))
     return eta / np.where(aftermath(data, start) > 0, np.maximum(sizes, 1), 1)
 
